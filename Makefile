@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# Everything is built under build/, and sources are found by wildcard.
+# "make help" lists the targets.
+
+VERSION := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
+B := build
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDEXPANSION:
+
+# V=1 shows the commands.
+Q := $(if $(filter 1,$(V)),,@)
+say = @mkdir -p $(@D); printf '  %-7s %s\n' $(1) $@
+
+.PHONY: all clean
+all: userspace
+
+include mk/userspace.mk
+include mk/native.mk
+
+clean:
+	rm -rf $(B)
+
+-include $(shell find $(B)/obj -name '*.d' 2>/dev/null)
