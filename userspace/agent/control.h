@@ -59,7 +59,7 @@ int control_register(struct control *control,
 		     const struct control_command *commands, void *context);
 
 /*
- * Removes the socket and drops the clients; the loop's next turn frees the
+ * Removes the socket and drops the clients; the loop's next turns free the
  * memory. NULL is allowed. Not to be called from a handler.
  */
 void control_close(struct control *control);
