@@ -10,6 +10,8 @@
  *    connect                                         the UE has proved that key
  *                                   session_add      SWu: once; NWu: at any time
  *    session_added
+ *                                   session_set
+ *    session_changed
  *                                   session_del
  *    session_deleted
  *    detach                         released
@@ -123,8 +125,14 @@ struct core_release {
 struct core_events {
 	void (*message)(void *owner, struct bytes message);
 	void (*authenticated)(void *owner, const struct core_authenticated *result);
-	/* Each is answered once, by session_added or session_deleted, unless the UE detaches. */
+	/*
+	 * Each is answered once, by session_added, _changed or _deleted, unless
+	 * the UE detaches. session_set gives the whole session as it is to be, and
+	 * comes only when nothing is under way for it; session_del may come at any
+	 * time, and first fails whatever is.
+	 */
 	void (*session_add)(void *owner, const struct core_session *session);
+	void (*session_set)(void *owner, const struct core_session *session);
 	void (*session_del)(void *owner, uint8_t id);
 	/* NWu: the UE's aggregate limit over all its sessions is set or changed. */
 	void (*ambr)(void *owner, struct core_rate ambr);
@@ -148,9 +156,12 @@ struct core_ops {
 	void (*message)(struct core_ue *ue, struct bytes message);
 	/* On NWu the signalling SA is up by now, and @request is NULL. */
 	void (*connect)(struct core_ue *ue, const struct core_connect *request);
-	/* These two may be NULL in a core that need not know. */
+	/* These three may be NULL in a core that need not know. */
 	void (*session_added)(struct core_ue *ue, uint8_t id,
 			      const struct core_session_result *result);
+	/* On failure the session stays as it was. */
+	void (*session_changed)(struct core_ue *ue, uint8_t id, enum core_cause cause);
+	/* Also unasked, when the UE has deleted the session's default child SA. */
 	void (*session_deleted)(struct core_ue *ue, uint8_t id);
 	/* Called exactly once. No event follows, and @ue is no longer valid. */
 	void (*detach)(struct core_ue *ue, enum core_cause cause);
