@@ -5,6 +5,8 @@
 
 VERSION := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
 B := build
+# Debian's, which sees Debian's modules.
+PYTHON := /usr/bin/python3
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
@@ -18,7 +20,10 @@ say = @mkdir -p $(@D); printf '  %-7s %s\n' $(1) $@
 all: userspace
 
 include mk/userspace.mk
+include mk/modules.mk
 include mk/native.mk
+include mk/packages.mk
+include mk/check.mk
 
 clean:
 	rm -rf $(B)

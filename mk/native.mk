@@ -2,6 +2,7 @@
 #
 # Test programs: unit tests, fuzzers and the C helpers of the suites.
 
+PERCENT := %
 FUZZ_CC ?= clang
 FUZZ_SECONDS ?= 60
 SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined \
@@ -12,7 +13,7 @@ TESTED_SRCS := $(SUPPORT_SRCS) $(AGENT_SRCS) $(LIB_SRCS)
 UNITS := $(patsubst %.c,$(B)/%,$(wildcard selftests/unit/*_test.c))
 FUZZERS := $(patsubst %.c,$(B)/%,$(wildcard selftests/fuzz/*_fuzz.c))
 HELPERS := $(patsubst %.c,$(B)/%,$(filter-out selftests/unit/% selftests/fuzz/%,\
-	$(wildcard selftests/*/*.c)))
+	$(wildcard selftests/*/*.c selftests/*/*/*.c)))
 TEST_LIBS = $(call libs,cmocka $(AGENT_PKGS)) -lm
 
 $(B)/obj/unit/%.o: %.c
@@ -48,14 +49,16 @@ $(HELPERS): $(B)/%: $(B)/obj/release/%.o \
 
 .PHONY: unit fuzz helpers
 helpers: $(HELPERS)
+helpers-%: $$(filter $(B)/selftests/$$*/$$(PERCENT),$(HELPERS)) FORCE ;
 
 unit: $(if $(T),$(T:%=$(B)/selftests/unit/%_test),$(UNITS))
-	$(Q)set -e; for test in $^; do $$test; done
+	$(Q)set -e; for test in $^; do setarch -R $$test; done
 
 fuzz: $(if $(T),$(T:%=$(B)/selftests/fuzz/%_fuzz),$(FUZZERS))
 	$(Q)set -e; for fuzzer in $^; do \
 		mkdir -p $$fuzzer.corpus; \
 		seeds=selftests/fuzz/corpus/$$(basename $$fuzzer _fuzz); \
-		$$fuzzer -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$$fuzzer. \
+		setarch -R $$fuzzer -max_total_time=$(FUZZ_SECONDS) \
+			-artifact_prefix=$$fuzzer. \
 			$$fuzzer.corpus $$(test ! -d $$seeds || echo $$seeds); \
 	done

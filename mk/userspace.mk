@@ -46,8 +46,9 @@ PLUGIN := $(if $(PLUGIN_SRC),$(B)/lib/ip/link_n3an.so)
 AGENTS := $(if $(UE_MAIN),$(B)/bin/n3an-ue) $(if $(GW_MAIN),$(B)/bin/n3an-gw)
 AGENT_ARCHIVE := $(B)/obj/release/agent.a
 
-.PHONY: userspace
-userspace: $(LIB) $(CLI) $(PLUGIN) $(AGENTS) $(AGENT_ARCHIVE)
+.PHONY: userspace cli
+userspace: cli $(AGENTS) $(AGENT_ARCHIVE)
+cli: $(LIB) $(CLI) $(PLUGIN)
 
 link = $(CC) $(CFLAGS) $(BASE_LDFLAGS) $(LDFLAGS) -o $@ \
 	$(filter %.o %.a %.so,$^)

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# The targets that run things. Documentation/testing.rst describes them.
+
+JOBS ?= $(shell nproc)
+ONE_KERNEL := $(or $(firstword $(KERNEL)),6.12)
+CHECK = N3AN_CASE='$(CASE)' selftests/check --jobs $(JOBS)
+RUN = selftests/run --kernel $(ONE_KERNEL) --results $(B)/results/$@ \
+	$(OVERLAY:%=--overlay selftests/%)
+# Packages come first, so the build is a make of its own.
+PREPARE = $(MAKE) -s $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS)) \
+	guest-$(ONE_KERNEL)
+
+.PHONY: check check-debug run demo shell
+check: packages-check
+	$(Q)$(CHECK) $(KERNEL:%=--kernel %) $(SUITE)
+
+check-debug: packages-check-debug
+	$(Q)$(CHECK) --kernel debug $(SUITE)
+
+run: export N3AN_COMMAND = $(value CMD)
+run: packages-run
+	+$(Q)$(PREPARE) userspace helpers
+	$(Q)$(RUN) $(if $(value CMD),sh -c "$$N3AN_COMMAND")
+
+demo: packages-demo
+	+$(Q)$(PREPARE) userspace helpers-lab
+	$(Q)rm -rf $(B)/results/$@
+	$(Q)$(RUN) --timeout 600 selftests/lab/demo
+
+shell: packages-demo
+	+$(Q)$(PREPARE) userspace helpers-lab
+	$(Q)rm -rf $(B)/results/$@
+	$(Q)$(RUN) --terminal selftests/lab/shell
