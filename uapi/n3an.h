@@ -107,7 +107,7 @@ enum n3an_dir {
  *   numbers have run out.
  */
 enum n3an_drop {
-	N3AN_DROP_LINK_DOWN,
+	N3AN_DROP_LINK_DOWN = 1,
 	N3AN_DROP_NO_SESSION,
 	N3AN_DROP_NO_FLOW,
 	N3AN_DROP_NO_TUNNEL,

@@ -131,6 +131,7 @@ definitions:
     name: drop
     type: enum
     render-max: true
+    value-start: 1
     entries:
       -
         name: link-down
