@@ -18,6 +18,8 @@ struct eap_peer_config {
 	enum eap_type methods[EAP_PEER_METHODS];
 	/* NULL: nai.epc.mncNNN.mccNNN.3gppnetwork.org (TS 23.003 19.3.2). */
 	const char *realm;
+	/* If set, the only identity: no NAI is built and no temporary one is used. */
+	const char *identity;
 	/* Keep and use the temporary identities that the network hands out. */
 	bool pseudonyms;
 	bool fast_reauth;
@@ -62,6 +64,9 @@ bool eap_peer_network_authenticated(const struct eap_peer *peer);
 
 /* EAP_MSK_LEN octets; empty before EAP_PEER_SUCCESS. */
 struct bytes eap_peer_msk(const struct eap_peer *peer);
+
+/* EAP_MSK_LEN octets; empty until the network is authenticated, and after a failure. */
+struct bytes eap_peer_emsk(const struct eap_peer *peer);
 
 /*
  * A sentence with the cause and what to check, or NULL if nothing went wrong.

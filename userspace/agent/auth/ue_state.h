@@ -16,12 +16,10 @@ struct ue_state;
 struct ue_state *ue_state_open(const char *path, struct error *error);
 void ue_state_close(struct ue_state *state);
 
-/*
- * The array of TS 33.102 C.2.2. Returns 0 once a fresh @sqn is on disk,
- * -ESTALE with the highest accepted number in @highest, or -EIO.
- */
-int ue_state_accept_sqn(struct ue_state *state, const char *imsi, uint64_t sqn,
-			uint64_t *highest);
+/* The array of TS 33.102 C.2.2. Returns 0 once a fresh @sqn is on disk, -ESTALE or -EIO. */
+int ue_state_accept_sqn(struct ue_state *state, const char *imsi, uint64_t sqn);
+/* The highest number accepted, or 0. Returns 0 or -EIO. */
+int ue_state_highest_sqn(struct ue_state *state, const char *imsi, uint64_t *sqn);
 
 /*
  * Named records, such as temporary identities. @owner is an IMSI or an ICCID.
