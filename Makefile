@@ -16,14 +16,31 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 Q := $(if $(filter 1,$(V)),,@)
 say = @mkdir -p $(@D); printf '  %-7s %s\n' $(1) $@
 
-.PHONY: all clean
-all: userspace
+.PHONY: all clean help
+all: userspace man host-modules
 
 include mk/userspace.mk
 include mk/modules.mk
+include mk/install.mk
 include mk/native.mk
 include mk/packages.mk
 include mk/check.mk
+
+help:
+	@printf '%-13s %s\n' \
+		all 'the programs, the library, and the modules for KDIR' \
+		userspace 'the same without the modules' \
+		install 'honours DESTDIR, PREFIX and KDIR' \
+		demo 'a 5G and a 4G attach, in a virtual machine' \
+		shell 'a prompt in the lab of the demo' \
+		check 'the tests [SUITE=kernel/NAME] [KERNEL=6.1|6.12|running] [CASE=REGEXP]' \
+		check-debug 'the kernel suites, on a KASAN, lockdep and kmemleak kernel' \
+		unit 'unit tests [T=NAME]' \
+		fuzz 'fuzzers [T=NAME] [FUZZ_SECONDS=N]' \
+		run 'a shell or a command in a guest [CMD=...]' \
+		lint 'static checks [FILES=...]' \
+		bench 'the cost of a packet, beside three baselines' \
+		clean 'remove $(B)/'
 
 clean:
 	rm -rf $(B)

@@ -11,7 +11,7 @@ RUN = selftests/run --kernel $(ONE_KERNEL) --results $(B)/results/$@ \
 PREPARE = $(MAKE) -s $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS)) \
 	guest-$(ONE_KERNEL)
 
-.PHONY: check check-debug run demo shell
+.PHONY: check check-debug run demo shell lint
 check: packages-check
 	$(Q)$(CHECK) $(KERNEL:%=--kernel %) $(SUITE)
 
@@ -32,3 +32,6 @@ shell: packages-demo
 	+$(Q)$(PREPARE) userspace helpers-lab
 	$(Q)rm -rf $(B)/results/$@
 	$(Q)$(RUN) --terminal selftests/lab/shell
+
+lint: packages-lint
+	+$(Q)JOBS=$(JOBS) mk/lint $(FILES)

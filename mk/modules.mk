@@ -12,6 +12,7 @@ CACHE := selftests/vm/cache
 MODULE_SRCS := $(wildcard Kbuild) $(shell find kernel uapi -name '*.[ch]' \
 	-o -name Kbuild -o -name Makefile 2>/dev/null)
 GUEST_KERNELS := 6.1 6.12 debug
+TEST_KBUILD := KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES=
 
 # $(call link_sources,DIRECTORY)
 link_sources = mkdir -p $(1) && find $(1) -xtype l -delete && \
@@ -20,7 +21,7 @@ link_sources = mkdir -p $(1) && find $(1) -xtype l -delete && \
 			ln -sf $(CURDIR)/$$file $(1)/$$file; }; \
 	done
 
-# $(call kbuild,HEADERS,DIRECTORY). Kbuild has a "V" and a "C" of its own.
+# $(call kbuild,HEADERS,DIRECTORY)
 kbuild = $(MAKE) $(if $(Q),-s) -C $(1) M=$(CURDIR)/$(strip $(2)) W=1
 
 # For the host: KDIR. A directory for each, as their objects do not mix.
@@ -39,7 +40,7 @@ host-modules:
 # $(call module_tree,HEADERS,STOCK MODULES,RELEASE)
 define module_tree
 	$(call link_sources,$(@D)/src); \
-	$(if $(wildcard Kbuild),$(call kbuild,$(1),$(@D)/src) KCFLAGS=-Werror modules;) \
+	$(if $(wildcard Kbuild),$(call kbuild,$(1),$(@D)/src) $(TEST_KBUILD) modules;) \
 	tree=$(@D)/root/lib/modules/$(3); \
 	rm -rf $(@D)/root; mkdir -p $$tree/extra; \
 	ln -s $(2)/kernel $(2)/modules.builtin $(2)/modules.builtin.modinfo \
@@ -72,3 +73,8 @@ bytecode:
 	$(Q)$(PYTHON) -m compileall -qq selftests || true
 
 $(GUEST_KERNELS:%=guest-%) guest-running: guest-%: $(B)/modules/%/built bytecode
+
+.PHONY: sparse
+sparse: $(B)/modules/6.12/built
+	+$(Q)read dir release <$(<D)/kernel; \
+	$(call kbuild,$$dir/build,$(<D)/src) $(TEST_KBUILD) C=2 modules

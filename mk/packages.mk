@@ -9,8 +9,8 @@ declared = $(shell sed 's/\#.*//' /dev/null \
 
 PACKAGES_build := gcc make libc6-dev pkg-config libssl-dev libuv1-dev \
 	libc-ares-dev libyaml-dev libjson-c-dev libsqlite3-dev libsctp-dev \
-	libmnl-dev libnl-genl-3-dev libpcsclite-dev python3-docutils
-PACKAGES_run := $(PACKAGES_build) gcc-12 libelf1 kmod qemu-system-x86 \
+	libmnl-dev libnl-genl-3-dev libpcsclite-dev python3-docutils kmod
+PACKAGES_run := $(PACKAGES_build) gcc-12 libelf1 qemu-system-x86 \
 	busybox-static cpio xz-utils zstd python3 iproute2 iputils-ping \
 	libcmocka-dev
 # What most suites judge with.
@@ -23,7 +23,8 @@ PACKAGES_check = $(PACKAGES_run) $(PACKAGES_peers) clang libclang-rt-dev \
 PACKAGES_check-debug = $(PACKAGES_run) $(PACKAGES_peers) bc bison flex \
 	libelf-dev perl $(call declared,kernel)
 PACKAGES_lint = $(PACKAGES_run) cppcheck sparse shellcheck flake8 mypy perl \
-	git python3-yaml python3-jsonschema python3-typeshed $(call declared,lab)
+	git python3-yaml python3-jsonschema python3-typeshed python3-sphinx \
+	python3-cryptography python3-scapy $(call declared,lab)
 
 packages-%: FORCE
 	$(Q)mk/install-packages $(sort $(PACKAGES_$*))

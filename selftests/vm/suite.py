@@ -44,6 +44,8 @@ class Suite:
         if key == "kernels" and re.fullmatch(
                 r"host|((6\.1|6\.12|debug)(,|$))+", value):
             self.kernels = value.split(",")
+        elif key == "needs":
+            self.needs += value.split(",")
         elif key == "overlay":
             self.overlays.append(SELFTESTS / value)
         elif key in ("timeout", "cpus", "memory") and value.isdigit():
