@@ -3,7 +3,10 @@
 #ifndef N3AN_CORE_RADIUS_H
 #define N3AN_CORE_RADIUS_H
 
-#include "address.h"
+#include <uv.h>
+
+#include "core/aaa.h"
+#include "text.h"
 
 struct radius_server_config {
 	struct ip_endpoint endpoint;	/* port 0: 1812 */
@@ -18,5 +21,10 @@ struct radius_config {
 	unsigned int timeout_ms;	/* before the first repeat, then doubled; 0: 1000 */
 	unsigned int attempts;		/* at each server; 0: 3 */
 };
+
+bool radius_config_check(const struct radius_config *config, struct error *error);
+
+/* @config has passed the check, and outlives the result. */
+struct aaa *radius_open(uv_loop_t *loop, const struct radius_config *config, struct error *error);
 
 #endif
