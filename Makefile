@@ -14,7 +14,8 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 # V=1 shows the commands.
 Q := $(if $(filter 1,$(V)),,@)
-say = @mkdir -p $(@D); printf '  %-7s %s\n' $(1) $@
+SILENT := $(findstring s,$(firstword -$(MAKEFLAGS)))
+say = @mkdir -p $(@D)$(if $(SILENT),,; printf '  %-7s %s\n' $(1) $@)
 
 .PHONY: all clean help
 all: userspace man host-modules

@@ -123,6 +123,7 @@ def build(runs: list[Run], jobs: int) -> None:
     # The jobserver's descriptors do not reach this far; the variables must.
     environment["MAKEFLAGS"] = "".join(
         environment.get("MAKEFLAGS", "").partition(" -- ")[1:])
+    print("Building...", file=sys.stderr)
     if subprocess.call(["make", "-s", f"-j{jobs}", "-C", TOP,
                         *sorted(targets)], env=environment, stdout=sys.stderr):
         raise SetupError("the build failed")
