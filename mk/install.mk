@@ -14,7 +14,7 @@ SYSTEM_IPLIBDIR = $(or $(shell grep -aom1 '/usr/lib[a-z0-9_/-]*/ip\b' \
 	/sbin/ip 2>/dev/null | head -n 1),/usr/lib/ip)
 RST2MAN ?= $(PYTHON) /usr/bin/rst2man
 
-PUBLIC_HEADERS := $(wildcard userspace/lib/libn3an.h)
+PUBLIC_HEADERS := userspace/lib/libn3an.h uapi/n3an.h
 MAN_PAGES := $(patsubst Documentation/%.rst,$(B)/%,\
 	$(wildcard Documentation/man/*.rst))
 
@@ -36,7 +36,6 @@ install-userspace: userspace man
 	$(Q)ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libn3an.so"
 	$(Q)$(call put,644,$(IPLIBDIR),$(PLUGIN))
 	$(Q)$(call put,644,$(INCLUDEDIR),$(PUBLIC_HEADERS))
-	$(Q)$(call put,644,$(INCLUDEDIR)/linux,uapi/n3an.h)
 	$(Q)install -d "$(DESTDIR)$(LIBDIR)/pkgconfig"
 	$(Q)sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' \
 		-e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@VERSION@|$(VERSION)|' \

@@ -33,9 +33,9 @@ BOOT_ARGUMENTS = [
 ]
 # Wide vectors are slow to emulate, and AES-NI is not.
 EMULATED = ["-accel", "tcg", "-cpu", "Westmere,+rdrand"]
-# "rep movsb" would count once for every byte.
-COUNTED = ["-accel", "tcg", "-cpu", "max,-erms,-fsrm",
-           "-icount", "shift=0,sleep=off"]
+# "rep movsb" would count once for every byte. Idle time stays real: skipping
+# it would expire every timeout while the guest waits for a file.
+COUNTED = ["-accel", "tcg", "-cpu", "max,-erms,-fsrm", "-icount", "shift=0"]
 NATIVE = ["-accel", "kvm", "-cpu", "host"]
 KVM_TRIAL_SECONDS = 15
 HANG_REPORT_SECONDS = 10
