@@ -74,7 +74,10 @@ bytecode:
 
 $(GUEST_KERNELS:%=guest-%) guest-running: guest-%: $(B)/modules/%/built bytecode
 
-.PHONY: sparse
+.PHONY: linux-source sparse
+linux-source:
+	$(Q)$(CACHE) source >/dev/null
+
 sparse: $(B)/modules/6.12/built
 	+$(Q)read dir release <$(<D)/kernel; \
 	$(call kbuild,$$dir/build,$(<D)/src) $(TEST_KBUILD) C=2 modules

@@ -97,7 +97,6 @@ class Guest:
         private = {
             "LAYERS": " ".join(self.layers),
             "MODULES": str(self.tree),
-            "KERNEL_MODULES": str(self.image / "modules"),
             "WORKDIR": os.getcwd(),
             "TERMINAL": "" if self.sink else f"{size.lines} {size.columns}",
         }

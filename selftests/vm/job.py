@@ -12,8 +12,8 @@ from typing import Callable, Optional
 
 from lib import BUILD, TOP
 
-CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache",
-             "n3an")
+CACHE = Path(os.environ.get("N3AN_CACHE") or Path(
+    os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "n3an"))
 SYSTEM_PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
 
 KERNEL_COMPLAINT = re.compile(
@@ -52,6 +52,7 @@ class Job:
             "PYTHONPATH": f"{TOP}/selftests",
             "PYTHONUNBUFFERED": "1",
             "N3AN_TOP": str(TOP),
+            "N3AN_CACHE": str(CACHE),
             "N3AN_KERNEL": kernel,
             "N3AN_RESULTS": str(self.results),
         }
