@@ -12,13 +12,14 @@ DOCDIR ?= $(PREFIX)/share/doc/n3an
 IPLIBDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),$(SYSTEM_IPLIBDIR),$(LIBDIR)/ip)
 SYSTEM_IPLIBDIR = $(or $(shell grep -aom1 '/usr/lib[a-z0-9_/-]*/ip\b' \
 	/sbin/ip 2>/dev/null | head -n 1),/usr/lib/ip)
+LDCONFIG ?= /sbin/ldconfig
 RST2MAN ?= $(PYTHON) /usr/bin/rst2man
 
 PUBLIC_HEADERS := userspace/lib/libn3an.h uapi/n3an.h
 MAN_PAGES := $(patsubst Documentation/%.rst,$(B)/%,\
 	$(wildcard Documentation/man/*.rst))
 
-.PHONY: man install install-userspace install-modules
+.PHONY: man install install-userspace install-modules stage
 man: $(MAN_PAGES)
 
 $(B)/man/%: Documentation/man/%.rst
@@ -46,7 +47,11 @@ install-userspace: userspace man
 	done
 	$(Q)$(call put,644,$(DOCDIR),uapi/n3an.yaml $(wildcard README.md Documentation/*.rst))
 	$(Q)$(call put,644,$(DOCDIR)/examples,$(wildcard examples/*.*))
-	$(Q)test -n "$(DESTDIR)" || test $$(id -u) -ne 0 || /sbin/ldconfig
+	$(Q)test -n "$(DESTDIR)" || test $$(id -u) -ne 0 || $(LDCONFIG)
+
+# An installation for the suites to build against.
+stage: userspace man
+	+$(Q)$(MAKE) install-userspace DESTDIR= PREFIX=$(CURDIR)/$(B)/stage LDCONFIG=true
 
 # Kbuild's modules_install would try to sign with a key that only the kernel's
 # builder has, and Debian's runs no depmod.
