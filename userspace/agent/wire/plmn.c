@@ -10,6 +10,15 @@ bool plmn_equal(const struct plmn *a, const struct plmn *b)
 	return !strcmp(a->mcc, b->mcc) && !strcmp(a->mnc, b->mnc);
 }
 
+struct plmn plmn_of_imsi(const char *imsi, unsigned int mnc_len)
+{
+	struct plmn plmn = {};
+
+	memcpy(plmn.mcc, imsi, 3);
+	memcpy(plmn.mnc, imsi + 3, mnc_len);
+	return plmn;
+}
+
 static char digit(struct reader *r, uint8_t nibble)
 {
 	if (nibble > 9)
@@ -45,6 +54,12 @@ void plmn_write(struct writer *w, const struct plmn *plmn)
 	write_digits(w, plmn->mnc[0], plmn->mnc[1]);
 }
 
+bool guami_equal(const struct guami *a, const struct guami *b)
+{
+	return plmn_equal(&a->plmn, &b->plmn) && a->region == b->region && a->set == b->set &&
+	       a->pointer == b->pointer;
+}
+
 struct guami guami_read(struct reader *r)
 {
 	struct guami guami = { .plmn = plmn_read(r) };
@@ -60,6 +75,11 @@ void guami_write(struct writer *w, const struct guami *guami)
 {
 	plmn_write(w, &guami->plmn);
 	write_u24(w, guami->region << 16 | guami->set << 6 | guami->pointer);
+}
+
+bool snssai_equal(const struct snssai *a, const struct snssai *b)
+{
+	return a->sst == b->sst && a->sd == b->sd;
 }
 
 struct snssai snssai_read(struct reader *r)

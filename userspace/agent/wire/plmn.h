@@ -32,14 +32,18 @@ struct guami {
 };
 
 bool plmn_equal(const struct plmn *a, const struct plmn *b);
+/* @imsi has at least six digits, and @mnc_len is 2 or 3. */
+struct plmn plmn_of_imsi(const char *imsi, unsigned int mnc_len);
 /* Three octets (TS 24.008 10.5.1.13). An octet that is no digit fails the reader. */
 struct plmn plmn_read(struct reader *r);
 void plmn_write(struct writer *w, const struct plmn *plmn);
 
+bool guami_equal(const struct guami *a, const struct guami *b);
 /* Six octets (TS 24.502 9.2.1). */
 struct guami guami_read(struct reader *r);
 void guami_write(struct writer *w, const struct guami *guami);
 
+bool snssai_equal(const struct snssai *a, const struct snssai *b);
 /* With its length octet (TS 24.501 9.11.2.8). Mapped values are skipped. */
 struct snssai snssai_read(struct reader *r);
 void snssai_write(struct writer *w, const struct snssai *slice);
