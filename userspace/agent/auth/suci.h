@@ -3,6 +3,8 @@
 #ifndef N3AN_AUTH_SUCI_H
 #define N3AN_AUTH_SUCI_H
 
+#include <openssl/types.h>
+
 #include "text.h"
 
 #define SUCI_PUBLIC_KEY_MAX 65
@@ -28,5 +30,9 @@ bool suci_config_check(const struct suci_config *config, struct error *error);
 /* The value of a 5GS mobile identity (TS 24.501 9.11.3.4). A failure fails @w. */
 void suci_write(struct writer *w, const struct suci_config *config, const char *imsi,
 		unsigned int mnc_len);
+
+/* The scheme output for @plaintext (C.3.2). @ephemeral is a key pair for one use. */
+void suci_conceal(struct writer *w, const struct suci_config *config, EVP_PKEY *ephemeral,
+		  struct bytes plaintext);
 
 #endif
