@@ -55,10 +55,16 @@ const char *control_string(const struct control_request *request,
 int control_fail(struct control_request *request, const char *format, ...)
 {
 	va_list args;
+	int length;
 
 	va_start(args, format);
-	vsnprintf(request->error, sizeof(request->error), format, args);
+	length = vsnprintf(request->error, sizeof(request->error), format, args);
 	va_end(args);
+	/* Text that was cut short must not end in half a character. */
+	if (length >= (int)sizeof(request->error))
+		for (length = sizeof(request->error) - 1;
+		     length && (request->error[length - 1] & 0x80); length--)
+			request->error[length - 1] = '\0';
 	return -EINVAL;
 }
 
@@ -342,6 +348,7 @@ static void resume_accepting(uv_timer_t *pause)
 static void accept_client(uv_poll_t *listener, int status, int events)
 {
 	struct control *control = listener->data;
+	/* cppcheck-suppress nullPointer ; the address is optional */
 	int fd = accept4(control->fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
 	struct client *client;
 

@@ -48,7 +48,7 @@ static int words_before_filter(int argc, char **argv)
 	return count;
 }
 
-/* @words starts with "filter". With the session's two words it makes an add. */
+/* @words starts with "filter". With the session's two words after its ID, it is an add. */
 static int parse_listed(const struct command *command, char **words, int count,
 			struct n3an_filter *filter)
 {
@@ -57,8 +57,11 @@ static int parse_listed(const struct command *command, char **words, int count,
 	struct command add = { command->object, &adding, count + 1, argv };
 	int status;
 
-	memcpy(argv, words + 1, (count - 1) * sizeof(*argv));
-	memcpy(argv + count - 1, command->argv, 2 * sizeof(*argv));
+	if (count > 1)
+		argv[0] = words[1];
+	memcpy(argv + (count > 1), command->argv, 2 * sizeof(*argv));
+	for (int i = 2; i < count; i++)
+		argv[i + 1] = words[i];
 	status = kernel_parse(&add, filter);
 	free(argv);
 	return status;
@@ -98,7 +101,7 @@ const struct object filter_object = {
 	.summary = "a packet filter, which chooses a flow",
 	.notes = "The lowest precedence is tried first. local is the UE's side at either end.\n"
 		 "PREFIX is ADDR, ADDR/LENGTH or ADDR/MASK. P is a number or a name such as udp.\n"
-		 "replace changes all filters of a session in one step; each is written as for add.\n",
+		 "replace changes all of a session's filters in one step; write each as for add.\n",
 	.verbs = verbs,
 	.keywords = keywords,
 	KERNEL_OBJECT(filter, FILTER),

@@ -7,6 +7,7 @@
 #define HELP_WIDTH 79
 #define HELP_INDENT 16
 #define SYNTAX_MAX 128
+#define KEY_DIGITS_MIN 16
 
 static bool has_value(const struct keyword *keyword)
 {
@@ -77,6 +78,12 @@ static int misuse(const struct command *command, const char *before, const char 
 			command->object->name, command->verb->name);
 }
 
+/* Standard error often ends in a log, where a misplaced key must not go. */
+static bool may_be_key(const char *word)
+{
+	return strspn(word, "0123456789abcdefABCDEFxX") >= KEY_DIGITS_MIN;
+}
+
 static int check_required(const struct command *command, uint64_t seen)
 {
 	for (const struct keyword *keyword = command->object->keywords; keyword->name;
@@ -103,7 +110,7 @@ int keyword_parse(const struct command *command, keyword_store store, void *cont
 		if (!i && takes_id && (!keyword || first->type == &type_name))
 			keyword = first;
 		else if (!keyword)
-			return misuse(command, "unknown keyword ", word, "");
+			return misuse(command, "unknown keyword ", may_be_key(word) ? "..." : word, "");
 		else if (!has_value(keyword))
 			text = strcmp(word, keyword->name) ? "0" : "1";
 		else if (++i < command->argc)

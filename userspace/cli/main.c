@@ -143,18 +143,22 @@ static int run_lines(FILE *file)
 	struct words words = {};
 	unsigned long number = 0;
 	char *line = NULL;
+	ssize_t length;
 	int worst = 0;
 	size_t size;
 
-	while ((!worst || options.force) && getline(&line, &size, file) >= 0) {
+	while ((!worst || options.force) && (length = getline(&line, &size, file)) >= 0) {
 		int status;
 
 		number++;
 		if (!words.count)
 			batch.line = number;
-		if (add_words(&words, line) || !words.count)
+		if (memchr(line, '\0', length))
+			status = complain(EXIT_USAGE, "the line has a NUL: is the file UTF-16?");
+		else if (add_words(&words, line) || !words.count)
 			continue;
-		status = run(words.count, words.list);
+		else
+			status = run(words.count, words.list);
 		worst = status > worst ? status : worst;
 		clear_words(&words);
 		/* A program at the other end of a pipe may be waiting for this. */
