@@ -116,7 +116,7 @@ static int route_add(void *loop, struct control_request *request)
 {
 	struct datapath_route route = {
 		prefix(request), number(request, "table"), number(request, "metric"),
-		endpoint(request, "remote").address,
+		endpoint(request, "remote").address, endpoint(request, "local").address,
 	};
 
 	return outcome(request, datapath_route_add(the_link, &route, &error));

@@ -98,6 +98,12 @@ struct datapath_route {
 	 * ESP go on following the host's own routes.
 	 */
 	struct ip_address outer;
+	/*
+	 * If present, the route serves only packets from this address, before any
+	 * of the main table's, and @table and @outer do not count. All such routes
+	 * of a link share a table, so each serves all of its sources.
+	 */
+	struct ip_address source;
 };
 
 /* The link must be up. */

@@ -30,8 +30,8 @@ struct datapath_link {
 	char name[IF_NAMESIZE];
 	uint32_t ifindex;
 	/*
-	 * The reqid of the link's states and the number of its routing table.
-	 * It follows from the name, so that a restarted agent finds both.
+	 * The reqid of the link's states, and what numbers its routing tables.
+	 * It follows from the name, so that a restarted agent finds them.
 	 */
 	uint32_t tag;
 	int lock; /* held for as long as the agent lives */

@@ -6,8 +6,12 @@
 #include "datapath/private.h"
 
 /* Just before the main table's rule, so that the administrator's rules come first. */
+#define PRIORITY_SOURCE 32763
 #define PRIORITY_SPECIFIC 32764
 #define PRIORITY_LINK 32765
+
+/* No tag has this bit. */
+#define SOURCE_TABLE(link) ((link)->tag | 0x10000000)
 
 bool datapath_address_add(struct datapath_link *link, const struct ip_prefix *address,
 			  struct error *error)
@@ -68,13 +72,45 @@ static int link_rule(struct datapath_link *link, uint16_t type, sa_family_t fami
 	return netlink_request(&link->datapath->route, &message, NULL, NULL);
 }
 
+/* "from SOURCE lookup TABLE". A length of 0 is for deleting any. */
+static int source_rule(struct datapath_link *link, uint16_t type, const struct ip_prefix *source)
+{
+	union netlink_message message;
+	struct fib_rule_hdr *header = rule_begin(&message, type, source->address.family,
+						 PRIORITY_SOURCE, SOURCE_TABLE(link));
+
+	if (source->length) {
+		message.header.nlmsg_flags |= NLM_F_EXCL;
+		header->src_len = source->length;
+		netlink_put_address(&message, FRA_SRC, &source->address);
+	}
+	return netlink_request(&link->datapath->route, &message, NULL, NULL);
+}
+
 void route_remove_rules(struct datapath_link *link)
 {
 	static const sa_family_t families[] = { AF_INET, AF_INET6 };
 
-	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
+		struct ip_prefix any = { .address.family = families[i] };
+
 		while (!link_rule(link, RTM_DELRULE, families[i], NULL))
 			specific_rule(link, RTM_DELRULE, families[i]);
+		while (!source_rule(link, RTM_DELRULE, &any))
+			;
+	}
+}
+
+static bool add_source_rule(struct datapath_link *link, const struct ip_address *address,
+			    struct error *error)
+{
+	struct ip_prefix source = ip_prefix_of(address);
+	int err = source_rule(link, RTM_NEWRULE, &source);
+
+	if (err && err != -EEXIST)
+		return fail(error, "cannot add the routing rule for %s: %s",
+			    ip_address_text(address).text, link->datapath->route.reason);
+	return true;
 }
 
 static bool add_rules(struct datapath_link *link, sa_family_t family,
@@ -111,7 +147,11 @@ bool datapath_route_add(struct datapath_link *link, const struct datapath_route 
 	struct rtmsg *header;
 	int err;
 
-	if (needs_own_table(route)) {
+	if (route->source.family) {
+		if (!add_source_rule(link, &route->source, error))
+			return false;
+		table = SOURCE_TABLE(link);
+	} else if (needs_own_table(route)) {
 		if (!add_rules(link, network.family, &route->outer, error))
 			return false;
 		table = link->tag;
