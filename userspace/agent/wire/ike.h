@@ -129,7 +129,7 @@ struct ike_transform {
 	uint16_t key_bits;	/* 0 if there is no Key Length attribute */
 };
 
-#define IKE_MAX_TRANSFORMS	40
+#define IKE_MAX_TRANSFORMS	64
 
 struct ike_proposal {
 	size_t count;
@@ -183,7 +183,7 @@ const struct ike_attribute *ike_find_attribute(const struct ike_extras *extras, 
 /* The first error notify, or NULL. @extras may be NULL. */
 const struct ike_notify *ike_find_error(const struct ike_extras *extras);
 
-/* The name of a notify in enum ike_notify_type, or NULL. */
+/* The name of an error in enum ike_notify_type, or NULL. */
 const char *ike_notify_name(uint16_t type);
 
 /* Appends a prefix, with any protocol and port. False if the set is full. */
