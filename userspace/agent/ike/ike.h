@@ -20,8 +20,9 @@
  * Rules:
  * - Ops may call every function but ike_engine_input(), _run() and _free().
  * - closed and child_closed are called only from ike_engine_run() and _free(),
- *   once for each SA and child that the owner has seen, children first. A
- *   handle is valid, and the same across rekeys, until that op returns.
+ *   once for each SA and child that the owner has seen, children first (the
+ *   first child counts from ike_sa_connect() or ike_sa_accept()). A handle is
+ *   valid, and the same across rekeys, until that op returns.
  * - Whatever an op is given is valid during that op. The engine copies whatever
  *   it is given, except the ops, the configuration and proposal lists.
  * - "extras" that the owner passes may be NULL; those passed to an op never are,
@@ -64,6 +65,7 @@ struct ike_reason {
 	enum ike_cause cause;
 	uint16_t notify;		/* the peer's error notify, or 0 */
 	bool authenticated;		/* the peer had proved its identity by then */
+	bool with_sa;			/* child_closed: the whole SA is closing */
 	const char *text;		/* the stage, the cause and what to check */
 	const char *gateway;		/* IKE_CAUSE_REDIRECTED: an address or a host name */
 	const struct ike_extras *extras; /* of the peer's message that ended it; may be empty */
@@ -192,14 +194,14 @@ struct ike_ops {
 #define IKE_MAX_PAIRS	3
 
 struct ike_stats {
-	uint64_t sas;			/* at present, half-open ones included */
+	uint64_t sas;			/* at present, with half-open and closing ones */
 	uint64_t half_open;		/* at present, as responder */
 	uint64_t malformed;		/* the rest count datagrams */
 	uint64_t unknown_spi;
 	uint64_t bad_integrity;
 	uint64_t unexpected;		/* outside the window, or wrong for the state */
 	uint64_t cookies_sent;
-	uint64_t over_limit;		/* dropped at the half-open limit */
+	uint64_t over_limit;		/* that met the half-open limit */
 	uint64_t retransmissions;
 };
 
@@ -286,6 +288,11 @@ int ike_sa_reply(struct ike_sa *sa, const struct ike_extras *extras);
 int ike_sa_rekey(struct ike_sa *sa);
 /* Initiator: moves to another local address (RFC 4555). -EOPNOTSUPP without MOBIKE. */
 int ike_sa_move(struct ike_sa *sa, const struct ip_address *local);
+/*
+ * Authentic ESP in UDP has come from @remote. If the peer's NAT explains that,
+ * the SA follows it there, and moved is called.
+ */
+void ike_sa_remap(struct ike_sa *sa, const struct ip_endpoint *remote);
 /* Overrides the configured liveness period. */
 void ike_sa_set_liveness(struct ike_sa *sa, unsigned int seconds);
 /*
