@@ -226,6 +226,13 @@ struct config_value config_at(struct config_value mapping, const char *name)
 	return pair ? child(mapping, NULL, pair->value) : mapping;
 }
 
+struct config_value config_key_at(struct config_value mapping, const char *name)
+{
+	const yaml_node_pair_t *pair = find_pair(mapping, name);
+
+	return pair ? child(mapping, NULL, pair->key) : mapping;
+}
+
 static size_t list_length(struct config_value list)
 {
 	if (list.node->type != YAML_SEQUENCE_NODE)
@@ -270,9 +277,10 @@ static const struct config_key *nearest_key(const struct config_key *keys, const
 	return nearest;
 }
 
-static bool read_list(struct config_value list, char *object)
+bool config_list(struct config_value list, void *holder)
 {
 	const struct config_key *key = list.key;
+	char *object = holder;
 	size_t count = list_length(list);
 
 	if (count > key->capacity)
@@ -303,7 +311,9 @@ static bool read_pair(struct config_value mapping, const yaml_node_pair_t *pair,
 	if (find_pair(mapping, name) != pair)
 		return config_refuse(at, "\"%s\" is given twice", name);
 	value = child(mapping, key, pair->value);
-	return key->capacity ? read_list(value, object) : key->parse(value, object + key->offset);
+	if (key->capacity)
+		return config_list(value, object);
+	return key->parse(value, object + key->offset);
 }
 
 bool config_read(struct config_value mapping, const struct config_key *keys, void *object)

@@ -53,9 +53,13 @@ struct config_value config_root(struct config *config, struct error *error);
 
 /* Parses the keys that @mapping has into @object, and refuses any other. */
 bool config_read(struct config_value mapping, const struct config_key *keys, void *object);
+/* Parses a list into @holder, the struct that its key's CONFIG_LIST() names. */
+bool config_list(struct config_value list, void *holder);
 bool config_has(struct config_value mapping, const char *name);
 /* The value under @name, or @mapping itself if there is none: a place for a refusal. */
 struct config_value config_at(struct config_value mapping, const char *name);
+/* The same for the key itself, which may be on an earlier line. */
+struct config_value config_key_at(struct config_value mapping, const char *name);
 /* Element @index of a list. */
 struct config_value config_item(struct config_value list, size_t index);
 /* Returns false. */
@@ -73,10 +77,11 @@ config_parser config_number; /* ->min to ->max; decimal, or hexadecimal after 0x
 config_parser config_choice; /* the index into ->choices */
 config_parser config_seconds; /* 90, 90s, 15m, 4h, 1d; ->min to ->max */
 config_parser config_milliseconds; /* the same, and 500ms */
+config_parser config_rate; /* bits a second: 64000, 64kbit, 100mbit, 1gbit */
 config_parser config_digits; /* char[]; ->min to ->max digits */
 config_parser config_secret; /* uint8_t[] from hexadecimal; never echoed */
 config_parser config_address; /* struct ip_address */
-config_parser config_prefix; /* struct ip_prefix, without host bits */
+config_parser config_prefix; /* struct ip_prefix, without host bits; of family ->min if set */
 config_parser config_endpoint; /* struct ip_endpoint; the port defaults to ->min */
 config_parser config_link_name; /* const char * */
 config_parser config_apn; /* const char * */

@@ -83,29 +83,54 @@ bool config_choice(struct config_value value, void *field)
 	return config_refuse(value, "\"%s\" is not one of %s", text, list.text);
 }
 
+struct unit {
+	const char *suffix;
+	uint64_t factor;
+};
+
+/* Up to ten digits and one of @units, which a unit without a suffix pointer ends. */
+static bool parse_quantity(const char *text, const struct unit *units, uint64_t *quantity)
+{
+	size_t digits = strspn(text, DIGITS);
+	const char *suffix = text + digits + (text[digits] == ' ');
+
+	for (; digits && digits <= 10 && units->suffix; units++) {
+		*quantity = strtoull(text, NULL, 10) * units->factor;
+		if (!strcasecmp(suffix, units->suffix))
+			return true;
+	}
+	return false;
+}
+
 static bool parse_duration(struct config_value value, void *field, uint64_t field_unit_ms)
 {
-	static const struct {
-		const char *suffix;
-		uint64_t ms;
-	} units[] = { { "ms", 1 },    { "", 1000 },	{ "s", 1000 },
-		      { "m", 60000 }, { "h", 3600000 }, { "d", 86400000 } };
-	const char *text = config_scalar(value), *unit = field_unit_ms == 1 ? "ms" : "s";
-	size_t digits = text ? strspn(text, DIGITS) : 0;
+	static const struct unit units[] = { { "ms", 1 },    { "", 1000 },	 { "s", 1000 },
+					     { "m", 60000 }, { "h", 3600000 }, { "d", 86400000 },
+					     {} };
+	const char *text = config_scalar(value);
+	uint64_t ms, number;
 
 	if (!text)
 		return false;
-	for (size_t i = 0; digits && digits < 10 && i < ARRAY_SIZE(units); i++) {
-		uint64_t ms = strtoull(text, NULL, 10) * units[i].ms, number = ms / field_unit_ms;
+	if (!parse_quantity(text, units, &ms))
+		return config_refuse(value, "\"%s\" is not a time such as 30s, 15m or 4h", text);
+	number = ms / field_unit_ms;
+	if (ms % field_unit_ms || number < value.key->min || number > value.key->max)
+		return config_refuse(value, "\"%s\" is not a whole number of %s from %ju to %ju", text,
+				     field_unit_ms == 1 ? "milliseconds" : "seconds",
+				     value.key->min, value.key->max);
+	return store(value, field, number);
+}
 
-		if (strcmp(text + digits + (text[digits] == ' '), units[i].suffix))
-			continue;
-		if (ms % field_unit_ms || number < value.key->min || number > value.key->max)
-			return config_refuse(value, "\"%s\" is not a whole number of %s from %ju to %ju",
-					     text, unit, value.key->min, value.key->max);
-		return store(value, field, number);
-	}
-	return config_refuse(value, "\"%s\" is not a time such as 30s, 15m or 4h", text);
+bool config_rate(struct config_value value, void *field)
+{
+	static const struct unit units[] = { { "", 1 },		 { "bit", 1 },
+					     { "kbit", 1000 },	 { "mbit", 1000000 },
+					     { "gbit", 1000000000 }, {} };
+	const char *text = config_scalar(value);
+
+	return text && (parse_quantity(text, units, field) ||
+			config_refuse(value, "\"%s\" is not a rate such as 64kbit or 100mbit", text));
 }
 
 bool config_seconds(struct config_value value, void *field)
@@ -163,6 +188,8 @@ bool config_prefix(struct config_value value, void *field)
 		return false;
 	if (!ip_prefix_parse(prefix, text))
 		return config_refuse(value, "\"%s\" is not a prefix such as 10.45.0.0/16", text);
+	if (value.key->min && value.key->min != prefix->address.family)
+		return config_refuse(value, "\"%s\" is of the other address family", text);
 	network = (struct ip_prefix){ ip_prefix_first(prefix), prefix->length };
 	return ip_address_equal(&network.address, &prefix->address) ||
 	       config_refuse(value, "\"%s\" has host bits set; its network is %s", text,

@@ -218,11 +218,6 @@ bool nas_stream_attach(struct nas_stream *stream, int fd)
 	return true;
 }
 
-bool nas_stream_attached(const struct nas_stream *stream)
-{
-	return stream->connection;
-}
-
 bool nas_stream_send(struct nas_stream *stream, struct bytes pdu)
 {
 	size_t len = LENGTH_SIZE + pdu.len;

@@ -29,7 +29,6 @@ int nas_socket(const char *link, const struct ip_endpoint *local, struct error *
 
 /* Takes over @fd, connected or connecting, in place of any earlier one, even on failure. */
 bool nas_stream_attach(struct nas_stream *stream, int fd);
-bool nas_stream_attached(const struct nas_stream *stream);
 /* False if the PDU is too long, or too much is waiting. */
 bool nas_stream_send(struct nas_stream *stream, struct bytes pdu);
 

@@ -131,12 +131,11 @@ static bool set_option(int fd, int level, int name, int value)
 	return !setsockopt(fd, level, name, &value, sizeof(value));
 }
 
-static bool configure(int fd, int family, bool nat, uint32_t mark)
+static bool configure(int fd, int family, bool nat)
 {
 	/* Only a wish: without privilege the system's default stays. */
 	set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, RECEIVE_BUFFER);
-	if ((mark && !set_option(fd, SOL_SOCKET, SO_MARK, mark)) ||
-	    (nat && !set_option(fd, IPPROTO_UDP, UDP_ENCAP, UDP_ENCAP_ESPINUDP)))
+	if (nat && !set_option(fd, IPPROTO_UDP, UDP_ENCAP, UDP_ENCAP_ESPINUDP))
 		return false;
 	if (family == AF_INET6)
 		return set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) &&
@@ -179,7 +178,7 @@ static int open_socket(struct transport *transport, uv_loop_t *loop,
 	if (fd < 0)
 		return -errno;
 	*sock = (struct udp_socket){ .fd = fd, .local = { *address, *port } };
-	if (configure(fd, address->family, port == &transport->nat_port, transport->config.mark) &&
+	if (configure(fd, address->family, port == &transport->nat_port) &&
 	    bind_or_move(transport, fd, &sock->local))
 		err = uv_poll_init(loop, &sock->poll, fd);
 	else

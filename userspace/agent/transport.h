@@ -17,8 +17,6 @@ struct transport_config {
 	size_t address_count;
 	/* Take any free port where another program has 500 or 4500, as an initiator may. */
 	bool any_port;
-	/* The firewall mark that keeps the sockets' packets out of our own tunnels, or 0. */
-	uint32_t mark;
 
 	void (*receive)(void *context, const struct ike_path *path, struct bytes datagram);
 	void *context;
