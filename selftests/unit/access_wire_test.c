@@ -19,8 +19,8 @@ static void assert_eap5g(const struct eap5g *packet, const char *hex)
 
 static void eap5g_has_the_layouts_of_9_3_2(void **state)
 {
-	const char *first = "0207 002b" EAP5G "0200 0017 0106 00f110 cafe01 0203 02f839"
-			    "0305 04 01 010203 0401 03 0002 7e00";
+	const char *first = "0207 002b" EAP5G
+		"0200 0017 0106 00f110 cafe01 0203 02f839 0305 04 01 010203 0401 03 0002 7e00";
 	struct eap5g packet = { .code = EAP_REQUEST, .id = 7, .message = EAP5G_START };
 
 	assert_eap5g(&packet, "0107 000e" EAP5G "0100");
@@ -44,10 +44,11 @@ static void eap5g_has_the_layouts_of_9_3_2(void **state)
 
 static void unknown_and_misshapen_an_parameters_are_skipped(void **state)
 {
+	const char *hex = "0207 0027" EAP5G
+		"0200 0013 7f02 0000 0102 00f1 0302 0501 0203 00f110 0400 0002 7e00";
 	struct eap5g packet;
 
-	assert_true(eap5g_parse(octets("0207 0027" EAP5G "0200 0013 7f02 0000 0102 00f1"
-				       "0302 0501 0203 00f110 0400 0002 7e00"), &packet));
+	assert_true(eap5g_parse(octets(hex), &packet));
 	assert_false(packet.an.has_guami || packet.an.has_cause || packet.an.nssai.count);
 	assert_true(packet.an.has_plmn);
 	assert_octets(packet.nas, "7e00");

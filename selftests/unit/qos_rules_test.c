@@ -23,8 +23,8 @@ static void ip_components_reach_the_filter(void **state)
 {
 	struct n3an_filter filter;
 
-	load(MATCH_ALL_ON_QFI_9 "02 001b 21 23 16 10 c0000200 ffffff00 30 11 51 1388 138f"
-	     "40 0000 70 00 fc 0a 05");
+	load(MATCH_ALL_ON_QFI_9
+	     "02 001b 21 23 16 10 c0000200 ffffff00 30 11 51 1388 138f 40 0000 70 00 fc 0a 05");
 	filter = qos_rules_filter(&qos, &qos.filters[1]);
 	assert_int_equal(filter.id, 203);
 	assert_int_equal(filter.precedence, 10);

@@ -282,10 +282,10 @@ static void usage(const struct agent_role *role, FILE *out)
 		"Usage: %s [OPTION]...\n"
 		"  -c, --config FILE  the configuration (default %s)\n"
 		"      --check        only validate the configuration\n"
-		"%s"
 		"  -v, --verbose      log debugging lines\n"
 		"  -V, --version\n"
-		"  -h, --help\n",
+		"  -h, --help\n"
+		"%s",
 		role->program, role->config_path,
 		role->has_once ? "      --once         exit at the first failure\n" : "");
 }

@@ -14,14 +14,12 @@
 
 #include "log.h"
 
-#define KEY_LEN_MAX 64
+#define KEY_TEXT_SIZE (2 * 64 + 1)
 
 struct key_log {
 	int ike_fd;
 	int esp_fd;
 };
-
-typedef char hex_key[2 * KEY_LEN_MAX + 1];
 
 static bool open_table(int *fd, const char *directory, const char *name, struct error *error)
 {
@@ -80,7 +78,7 @@ static __printf(2, 3) void append(int fd, const char *format, ...)
 
 void key_log_ike(const struct key_log *log, const struct ike_key_log *keys)
 {
-	hex_key hex[4];
+	char hex[4][KEY_TEXT_SIZE];
 
 	if (!log || !keys->wireshark_encr || !keys->wireshark_integ)
 		return;
@@ -95,7 +93,7 @@ void key_log_ike(const struct key_log *log, const struct ike_key_log *keys)
 /* For any addresses, since a NAT or a move changes them. */
 static void log_direction(int fd, const struct ike_esp *esp, const struct ike_esp_keys *keys)
 {
-	hex_key hex[2];
+	char hex[2][KEY_TEXT_SIZE];
 
 	append(fd, "\"IPv%d\",\"*\",\"*\",\"0x%08x\",\"%s\",\"0x%s\",\"%s\",\"%s%s\"\n",
 	       esp->path.local.address.family == AF_INET ? 4 : 6, keys->spi, esp->wireshark_encr,

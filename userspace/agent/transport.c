@@ -148,7 +148,7 @@ static bool configure(int fd, int family, bool nat)
 /* Updates the port of @local to the one that was bound. */
 static bool bind_to(int fd, struct ip_endpoint *local)
 {
-	struct sockaddr_storage storage;
+	struct sockaddr_storage storage = {};
 	struct sockaddr *name = (struct sockaddr *)&storage;
 	socklen_t len = ip_endpoint_sockaddr(local, &storage);
 

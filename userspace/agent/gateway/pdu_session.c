@@ -326,17 +326,17 @@ static bool install_flow(struct pdu_session *session, const struct core_flow *wa
 static bool install_change(struct pdu_session *session, struct error *error)
 {
 	struct datapath *datapath = agent_of(session)->datapath;
-	const struct change *change = session->change;
+	const struct core_session *wanted = &session->change->wanted;
 	struct n3an_session settings = { .id = session->kernel_id };
 
-	describe_session(session, &change->wanted, &settings);
+	describe_session(session, wanted, &settings);
 	if (session->state == SESSION_ACTIVE &&
 	    !datapath_set(datapath, N3AN_OBJECT(&settings), error))
 		return false;
-	for (size_t i = 0; i < change->wanted.flow_count; i++)
-		if (!install_flow(session, &change->flows[i], error))
+	for (size_t i = 0; i < wanted->flow_count; i++)
+		if (!install_flow(session, &wanted->flows[i], error))
 			return false;
-	flows_prune(datapath, session->kernel_id, &session->flows, all_qfis(change->qfis));
+	flows_prune(datapath, session->kernel_id, &session->flows, all_qfis(session->change->qfis));
 	return true;
 }
 

@@ -108,7 +108,8 @@ static bool add_routes(const struct session *session, const struct ip_address *g
 bool session_configure(struct session *session, uint32_t mtu, const struct ip_address *gateway,
 		       struct error *error)
 {
-	mtu = session->config->mtu ?: mtu;
+	if (session->config->mtu)
+		mtu = session->config->mtu;
 	if (mtu)
 		mtu = MAX(mtu, address_of(session, AF_INET6) ? IPV6_MTU_MIN : LINK_MTU_MIN);
 	return datapath_link_up(session->link.link, MIN(mtu, LINK_MTU_MAX), error) &&

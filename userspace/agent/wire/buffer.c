@@ -159,10 +159,10 @@ void write_bytes(struct writer *w, struct bytes bytes)
 	write_copy(w, bytes.data, bytes.len);
 }
 
-void write_counted(struct writer *w, struct bytes bytes, size_t size)
+void write_counted(struct writer *w, struct bytes value, size_t size)
 {
-	write_uint(w, bytes.len, size);
-	write_bytes(w, bytes);
+	write_uint(w, value.len, size);
+	write_bytes(w, value);
 }
 
 void write_uint_at(struct writer *w, size_t offset, uint64_t value, size_t size)

@@ -84,7 +84,7 @@ void write_uint(struct writer *w, uint64_t value, size_t size);
 void write_bytes(struct writer *w, struct bytes bytes);
 void write_copy(struct writer *w, const void *data, size_t len);
 /* A length of @size octets, then the octets. */
-void write_counted(struct writer *w, struct bytes bytes, size_t size);
+void write_counted(struct writer *w, struct bytes value, size_t size);
 /* Appends @len zeros and returns them for filling in, or NULL on failure. */
 uint8_t *write_zeros(struct writer *w, size_t len);
 /* Overwrites @size octets already written at @offset. */
