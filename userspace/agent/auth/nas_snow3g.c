@@ -2,6 +2,7 @@
 /* 128-NEA1 and 128-NIA1: UEA2 and UIA2 (TS 35.215) on SNOW 3G (TS 35.216). */
 #include "auth/nas_algorithm.h"
 
+#include <endian.h>
 #include <openssl/crypto.h>
 #include <string.h>
 
@@ -196,9 +197,10 @@ uint32_t snow3g_mac(const struct nas_input *input, struct bytes message)
 	start(&state, input->key, iv);
 	p = next_pair(&state);
 	while (reader_more(&r)) {
-		size_t len = r.left < 8 ? r.left : 8;
+		uint64_t block = 0;
 
-		sum = multiply(sum ^ read_uint(&r, len) << 8 * (8 - len), p);
+		read_copy(&r, &block, r.left < sizeof(block) ? r.left : sizeof(block));
+		sum = multiply(sum ^ be64toh(block), p);
 	}
 	mac = multiply(sum ^ 8 * (uint64_t)message.len, next_pair(&state)) >> 32;
 	mac ^= next_word(&state);

@@ -186,7 +186,7 @@ static void finish_setup(struct n2_amf *amf, const struct ngap_message *answer)
 	announce(amf->n2);
 }
 
-static void reset(struct n2_amf *amf, const struct ngap_message *request)
+static void reset_connections(struct n2_amf *amf, const struct ngap_message *request)
 {
 	struct ngap_message acknowledge = { .connections = request->connections };
 	struct error why;
@@ -236,7 +236,7 @@ static const struct procedure {
 	{ NGAP_ERROR_INDICATION, false, note_error },
 	{ NGAP_OVERLOAD_START, false, n2_amf_set_overload },
 	{ NGAP_OVERLOAD_STOP, false, n2_amf_set_overload },
-	{ NGAP_RESET, true, reset },
+	{ NGAP_RESET, true, reset_connections },
 	{ NGAP_CONTEXT_MODIFICATION, true, NULL },
 	{ NGAP_CONTEXT_RELEASE, true, NULL },
 	{ NGAP_DOWNLINK_NAS_TRANSPORT, false, NULL },

@@ -68,7 +68,7 @@ static int transmit(const struct association *a, uint16_t stream, struct bytes p
 	control.header.cmsg_level = IPPROTO_SCTP;
 	control.header.cmsg_type = SCTP_SNDINFO;
 	memcpy(CMSG_DATA(&control.header), &info, sizeof(info));
-	return sendmsg(a->fd, &message, MSG_NOSIGNAL) < 0 ? errno : 0;
+	return sendmsg(a->fd, &message, MSG_NOSIGNAL) < 0 ? -errno : 0;
 }
 
 static int enqueue(struct association *a, uint16_t stream, struct bytes pdu)
@@ -76,10 +76,10 @@ static int enqueue(struct association *a, uint16_t stream, struct bytes pdu)
 	struct waiting_pdu *waiting;
 
 	if (a->link.backlog + pdu.len > BACKLOG_MAX)
-		return ENOBUFS;
+		return -ENOBUFS;
 	waiting = malloc(sizeof(*waiting) + pdu.len);
 	if (!waiting)
-		return ENOMEM;
+		return -ENOMEM;
 	waiting->stream = stream;
 	waiting->len = pdu.len;
 	memcpy(waiting->data, pdu.data, pdu.len);
@@ -105,10 +105,10 @@ static void send_pdu(struct n2_link *link, uint32_t ue, struct bytes pdu)
 
 	if (a->error)
 		return;
-	error = link->backlog ? EAGAIN : transmit(a, stream, pdu);
+	error = link->backlog ? -EAGAIN : transmit(a, stream, pdu);
 	if (!error)
 		return;
-	a->error = error == EAGAIN ? enqueue(a, stream, pdu) : error;
+	a->error = error == -EAGAIN ? enqueue(a, stream, pdu) : error;
 	/* A full socket is not writable, but one that is shut down wakes the loop. */
 	if (a->error)
 		shutdown(a->fd, SHUT_RD);
@@ -122,10 +122,10 @@ static int flush(struct association *a)
 		int error = transmit(a, waiting->stream, BYTES(waiting->data, waiting->len));
 
 		if (error)
-			return error == EAGAIN ? 0 : error;
+			return error == -EAGAIN ? 0 : error;
 		dequeue(a);
 	}
-	return -uv_poll_start(&a->poll, UV_READABLE, on_poll);
+	return uv_poll_start(&a->poll, UV_READABLE, on_poll);
 }
 
 static int receive(struct association *a)
@@ -136,16 +136,16 @@ static int receive(struct association *a)
 		ssize_t len = recvmsg(a->fd, &message, 0);
 
 		if (len < 0)
-			return errno == EAGAIN ? 0 : errno;
+			return errno == EAGAIN ? 0 : -errno;
 		if (!len)
-			return a->error ?: ESHUTDOWN;
+			return a->error ?: -ESHUTDOWN;
 		a->received += len;
 		if (message.msg_flags & MSG_EOR) {
 			a->events->receive(a->owner, BYTES(a->buffer, a->received));
 			OPENSSL_cleanse(a->buffer, a->received);
 			a->received = 0;
 		} else if (a->received == sizeof(a->buffer)) {
-			return EMSGSIZE;
+			return -EMSGSIZE;
 		}
 	}
 	return 0;
@@ -156,7 +156,7 @@ static int pending_error(const struct association *a)
 	socklen_t len = sizeof(int);
 	int error;
 
-	return getsockopt(a->fd, SOL_SOCKET, SO_ERROR, &error, &len) ? errno : error;
+	return getsockopt(a->fd, SOL_SOCKET, SO_ERROR, &error, &len) ? -errno : -error;
 }
 
 static int finish_connecting(struct association *a)
@@ -168,7 +168,7 @@ static int finish_connecting(struct association *a)
 	if (error)
 		return error;
 	if (getsockopt(a->fd, IPPROTO_SCTP, SCTP_STATUS, &status, &len))
-		return errno;
+		return -errno;
 	a->streams = status.sstat_outstrms;
 	error = flush(a);
 	if (!error)
@@ -190,17 +190,17 @@ static int serve(struct association *a, int events)
 static void on_poll(uv_poll_t *poll, int status, int events)
 {
 	struct association *a = container_of(poll, struct association, poll);
-	int error = status ? a->error ?: pending_error(a) ?: ECONNRESET : serve(a, events);
+	int error = status ? a->error ?: pending_error(a) ?: -ECONNRESET : serve(a, events);
 
 	if (!error || is_closing(a))
 		return;
 	uv_poll_stop(poll);
-	if (error == ESHUTDOWN)
+	if (error == -ESHUTDOWN)
 		a->events->down(a->owner, "it closed the association");
-	else if (error == ENOBUFS)
+	else if (error == -ENOBUFS)
 		a->events->down(a->owner, "it has stopped reading");
 	else
-		a->events->down(a->owner, strerror(error));
+		a->events->down(a->owner, strerror(-error));
 }
 
 static bool set_options(int fd)

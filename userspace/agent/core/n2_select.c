@@ -61,7 +61,8 @@ bool n2_amf_learn(struct n2_amf *amf, const struct ngap_message *message)
 
 		if (!guamis)
 			return false;
-		amf->guamis = memcpy(guamis, message->guamis.items, size);
+		memcpy(guamis, message->guamis.items, size);
+		amf->guamis = guamis;
 		amf->guami_count = message->guamis.count;
 	}
 	if (message->has_capacity)

@@ -13,11 +13,10 @@
 #define APER_UNBOUNDED 65536
 #define APER_PROBLEMS_MAX 8
 
-#define APER_LIST_OF(type) \
-	struct { \
-		type *items; \
-		size_t count; \
-	}
+/* Declares struct @tag, the C form of a SEQUENCE OF. */
+#define APER_LIST_OF(tag, type) struct tag { type *items; size_t count; }
+
+APER_LIST_OF(aper_list, char);
 
 /* Each comment ends with what holds the value in C. */
 enum aper_kind {

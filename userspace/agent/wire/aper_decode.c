@@ -272,7 +272,7 @@ static void decode_choice(struct decoder *d, const struct aper_type *type, void 
 
 static void decode_list(struct decoder *d, const struct aper_type *type, void *value)
 {
-	APER_LIST_OF(char) list = { .count = get_size(d, type) };
+	struct aper_list list = { .count = get_size(d, type) };
 	const struct aper_field *item = type->fields;
 
 	/* No item is shorter than four bits, which bounds what a peer can make us allocate. */

@@ -135,7 +135,7 @@ static const void *member(const struct aper_field *field, const void *parent)
 
 static size_t list_items(const void *value, const char **items)
 {
-	APER_LIST_OF(const char) list = {};
+	struct aper_list list = {};
 
 	if (value)
 		memcpy(&list, value, sizeof(list));

@@ -59,7 +59,9 @@ struct ngap_cause ngap_decode_transfer(struct ngap_message *message, struct byte
 	ok = decode(&context, modify ? &ngap_modify_transfer : &ngap_setup_transfer, encoding,
 		    transfer);
 	message->context.blocks = context.blocks;
-	return ok ? (struct ngap_cause){} : ngap_error_cause(&context);
+	if (!ok)
+		return ngap_error_cause(&context);
+	return (struct ngap_cause){};
 }
 
 void ngap_encode(struct writer *w, const struct ngap_message *message)

@@ -119,6 +119,8 @@ struct ngap_ids {
 	uint32_t ran;
 };
 
+APER_LIST_OF(ngap_connections, struct ngap_ids);
+
 struct ngap_rate {
 	uint64_t down;
 	uint64_t up;
@@ -129,6 +131,8 @@ struct ngap_tunnel {
 	uint32_t teid;
 };
 
+APER_LIST_OF(ngap_tunnels, struct ngap_tunnel);
+
 struct ngap_flow {
 	uint8_t qfi;
 	bool has_parameters;
@@ -137,10 +141,7 @@ struct ngap_flow {
 	struct ngap_rate mfbr;
 };
 
-struct ngap_flows {
-	struct ngap_flow *items;
-	size_t count;
-};
+APER_LIST_OF(ngap_flows, struct ngap_flow);
 
 /* An item of any list of PDU sessions. */
 struct ngap_session {
@@ -156,10 +157,7 @@ struct ngap_session {
 	struct ngap_cause cause;
 };
 
-struct ngap_sessions {
-	struct ngap_session *items;
-	size_t count;
-};
+APER_LIST_OF(ngap_sessions, struct ngap_session);
 
 /* What the SMF asks for in a setup or a modification. */
 struct ngap_transfer {
@@ -171,29 +169,25 @@ struct ngap_transfer {
 	uint8_t type;
 	bool has_security_indication;
 	/* Modification */
-	APER_LIST_OF(struct ngap_tunnel) new_tunnels;
+	struct ngap_tunnels new_tunnels;
 	struct ngap_flows released_flows;
 };
 
-struct ngap_slices {
-	struct snssai *items;
-	size_t count;
-};
+APER_LIST_OF(ngap_slices, struct snssai);
 
 struct ngap_plmn {
 	struct plmn plmn;
 	struct ngap_slices slices;
 };
 
-struct ngap_plmns {
-	struct ngap_plmn *items;
-	size_t count;
-};
+APER_LIST_OF(ngap_plmns, struct ngap_plmn);
 
 struct ngap_area {
 	uint32_t tac;
 	struct ngap_plmns plmns;
 };
+
+APER_LIST_OF(ngap_areas, struct ngap_area);
 
 struct ngap_overload {
 	bool has_action;
@@ -206,12 +200,17 @@ struct ngap_slice_overload {
 	struct ngap_overload overload;
 };
 
+APER_LIST_OF(ngap_slice_overloads, struct ngap_slice_overload);
+
+APER_LIST_OF(ngap_problems, struct aper_problem);
+APER_LIST_OF(ngap_guamis, struct guami);
+
 struct ngap_diagnostics {
 	uint8_t procedure;
 	uint8_t outcome;
 	uint8_t criticality;
 	bool names_procedure;
-	APER_LIST_OF(struct aper_problem) problems;
+	struct ngap_problems problems;
 };
 
 /* Any message. wire/ngap_schema.c says which members each one uses. */
@@ -230,17 +229,17 @@ struct ngap_message {
 	bool has_plmn;
 	struct plmn plmn;
 	uint16_t node_id;
-	APER_LIST_OF(struct ngap_area) areas;
-	APER_LIST_OF(struct guami) guamis;
+	struct ngap_areas areas;
+	struct ngap_guamis guamis;
 	bool has_capacity;
 	uint8_t capacity;
 	struct ngap_plmns plmns;
 	bool has_time_to_wait;
 	uint8_t time_to_wait; /* see ngap_time_to_wait() */
 	uint8_t reset_type;
-	APER_LIST_OF(struct ngap_ids) connections;
+	struct ngap_connections connections;
 	struct ngap_overload overload;
-	APER_LIST_OF(struct ngap_slice_overload) slice_overloads;
+	struct ngap_slice_overloads slice_overloads;
 
 	struct bytes nas;
 	struct ip_endpoint location;

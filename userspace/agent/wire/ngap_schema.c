@@ -6,6 +6,7 @@
 	.fields = (const struct aper_field[]){ __VA_ARGS__ }, \
 	.count = sizeof((const struct aper_field[]){ __VA_ARGS__ }) / sizeof(struct aper_field)
 #define TYPE(name, ...) static const struct aper_type name = { __VA_ARGS__ }
+#define NEW(...) ((const struct aper_type){ __VA_ARGS__ })
 #define RANGE(what, low, high) .kind = APER_##what, .min = (low), .max = (high)
 #define BITS(size) RANGE(BITS, 0, size)
 #define INTEGER(low, high) RANGE(INTEGER, low, high)
@@ -19,7 +20,7 @@
 #define CONTAINING(inner) .kind = APER_CONTAINING, FIELDS({ SELF(inner) })
 #define IES(...) \
 	.kind = APER_SEQUENCE, EXTENSIBLE, .count = 1, .fields = &(const struct aper_field){ \
-		&(const struct aper_type){ RANGE(CONTAINER, 0, UINT16_MAX), FIELDS(__VA_ARGS__) }, \
+		&NEW(RANGE(CONTAINER, 0, UINT16_MAX), FIELDS(__VA_ARGS__)), \
 		.size = sizeof(struct PARENT) }
 
 /* Fields of struct PARENT. SELF lets a nested type fill the same structure. */
@@ -175,19 +176,19 @@ TYPE(erab_id, INTEGER(0, 15), EXTENSIBLE);
 const struct aper_type ngap_pdu = {
 	.kind = APER_SEQUENCE,
 	FIELDS({ AT(outcome, one_of_3) }, { AT(procedure, octet) }, { AT(criticality, exactly_3) },
-	       { AT(body, octets) })
+		{ AT(body, octets) })
 };
 
 #undef PARENT
 #define PARENT ngap_cause
 TYPE(cause, SELECTOR(group),
-     CHOICE({ AT(value, one_of_45) }, { AT(value, one_of_2) }, { AT(value, one_of_4) },
-	    { AT(value, one_of_7) }, { AT(value, one_of_6) }));
+	CHOICE({ AT(value, one_of_45) }, { AT(value, one_of_2) }, { AT(value, one_of_4) },
+		{ AT(value, one_of_7) }, { AT(value, one_of_6) }));
 
 #undef PARENT
 #define PARENT aper_problem
 TYPE(problem,
-     SEQUENCE({ AT(criticality, exactly_3) }, { AT(id, ie_id) }, { AT(missing, one_of_2) }));
+	SEQUENCE({ AT(criticality, exactly_3) }, { AT(id, ie_id) }, { AT(missing, one_of_2) }));
 TYPE(problems, LIST(256, problem, aper_problem));
 
 #undef PARENT
@@ -200,7 +201,7 @@ TYPE(diagnostics, SEQUENCE({ AT(procedure, octet), OPTIONAL, FLAG(names_procedur
 #undef PARENT
 #define PARENT ngap_ids
 TYPE(id_pair,
-     SEQUENCE({ AT(amf, amf_ue_id), FLAG(has_amf) }, { AT(ran, ran_ue_id), FLAG(has_ran) }));
+	SEQUENCE({ AT(amf, amf_ue_id), FLAG(has_amf) }, { AT(ran, ran_ue_id), FLAG(has_ran) }));
 TYPE(ue_ids, CHOICE({ SELF(id_pair) }, { AT(amf, amf_ue_id), FLAG(has_amf) }));
 TYPE(connection, SEQUENCE({ AT(amf, amf_ue_id), OPTIONAL, FLAG(has_amf) },
 			  { AT(ran, ran_ue_id), OPTIONAL, FLAG(has_ran) }));
@@ -238,9 +239,9 @@ TYPE(overload_response, CHOICE({ AT(action, one_of_4) }));
 #undef PARENT
 #define PARENT ngap_slice_overload
 TYPE(slice_overload,
-     SEQUENCE({ AT(slices, slices) },
-	      { AT(overload, overload_response), OPTIONAL, FLAG(overload.has_action) },
-	      { AT(overload.reduction, percentage), OPTIONAL }));
+	SEQUENCE({ AT(slices, slices) },
+		{ AT(overload, overload_response), OPTIONAL, FLAG(overload.has_action) },
+		{ AT(overload.reduction, percentage), OPTIONAL }));
 TYPE(slice_overloads, LIST(1024, slice_overload, ngap_slice_overload));
 
 #undef PARENT
@@ -272,14 +273,14 @@ TYPE(dynamic_5qi, SEQUENCE({ UNUSED(priority) }, { UNUSED(delay_budget) }, { UNU
 TYPE(characteristics, CHOICE({ SELF(standard_5qi) }, { SELF(dynamic_5qi) }));
 TYPE(arp, SEQUENCE({ UNUSED(arp_level) }, { UNUSED(one_of_2) }, { UNUSED(one_of_2) }));
 TYPE(flow_parameters,
-     SEQUENCE({ SELF(characteristics) }, { UNUSED(arp) }, { AT(mfbr, gbr), OPTIONAL, FLAG(is_gbr) },
-	      SKIP(one_of_1), SKIP(one_of_1)));
+	SEQUENCE({ SELF(characteristics) }, { UNUSED(arp) }, { AT(mfbr, gbr), OPTIONAL, FLAG(is_gbr) },
+		SKIP(one_of_1), SKIP(one_of_1)));
 TYPE(flow_to_set_up,
-     SEQUENCE({ AT(qfi, qfi) }, { SELF(flow_parameters), FLAG(has_parameters) }, SKIP(erab_id)));
+	SEQUENCE({ AT(qfi, qfi) }, { SELF(flow_parameters), FLAG(has_parameters) }, SKIP(erab_id)));
 TYPE(flows_to_set_up, LIST(64, flow_to_set_up, ngap_flow));
 TYPE(flow_to_modify,
-     SEQUENCE({ AT(qfi, qfi) }, { SELF(flow_parameters), OPTIONAL, FLAG(has_parameters) },
-	      SKIP(erab_id)));
+	SEQUENCE({ AT(qfi, qfi) }, { SELF(flow_parameters), OPTIONAL, FLAG(has_parameters) },
+		SKIP(erab_id)));
 TYPE(flows_to_modify, LIST(64, flow_to_modify, ngap_flow));
 TYPE(flow_with_cause, SEQUENCE({ AT(qfi, qfi) }, { UNUSED(cause) }));
 TYPE(flows_with_cause, LIST(64, flow_with_cause, ngap_flow));
@@ -313,18 +314,17 @@ const struct aper_type ngap_modify_transfer = {
 #undef PARENT
 #define PARENT ngap_session
 /* A list whose items are a session ID and a transfer. */
-#define RESULTS(list, transfer) \
-	TYPE(list##_string, CONTAINING(transfer)); \
-	TYPE(list##_item, SEQUENCE({ AT(id, octet) }, { SELF(list##_string) })); \
-	TYPE(list, LIST(256, list##_item, ngap_session))
+#define RESULTS(transfer) \
+	LIST(256, NEW(SEQUENCE({ AT(id, octet) }, { SELF(NEW(CONTAINING(transfer))) })), \
+	     ngap_session)
 
 TYPE(setup_request, SEQUENCE({ AT(id, octet) }, { AT(nas, octets), OPTIONAL },
 			     { AT(slice, slice) }, { AT(transfer, octets) }));
 TYPE(setup_requests, LIST(256, setup_request, ngap_session));
 TYPE(modify_extensions, RANGE(CONTAINER, 1, UINT16_MAX), FIELDS(PASS(ID_SLICE)));
 TYPE(modify_request, .kind = APER_SEQUENCE, EXTENSIBLE,
-     FIELDS({ AT(id, octet) }, { AT(nas, octets), OPTIONAL }, { AT(transfer, octets) },
-	    SKIP(modify_extensions)));
+	FIELDS({ AT(id, octet) }, { AT(nas, octets), OPTIONAL }, { AT(transfer, octets) },
+		SKIP(modify_extensions)));
 TYPE(modify_requests, LIST(256, modify_request, ngap_session));
 TYPE(release_command, SEQUENCE({ AT(id, octet) }, { AT(transfer, octets) }));
 TYPE(release_commands, LIST(256, release_command, ngap_session));
@@ -343,11 +343,11 @@ TYPE(modify_result, SEQUENCE(SKIP(tunnel), SKIP(tunnel), { AT(flows, modified_fl
 TYPE(release_result, .kind = APER_SEQUENCE, EXTENSIBLE, FIELDS(SKIP(extensions)));
 TYPE(failure, SEQUENCE({ AT(cause, cause) }, SKIP(diagnostics)));
 TYPE(loss, SEQUENCE({ AT(cause, cause) }));
-RESULTS(setup_results, setup_result);
-RESULTS(modify_results, modify_result);
-RESULTS(release_results, release_result);
-RESULTS(failures, failure);
-RESULTS(losses, loss);
+TYPE(setup_results, RESULTS(setup_result));
+TYPE(modify_results, RESULTS(modify_result));
+TYPE(release_results, RESULTS(release_result));
+TYPE(failures, RESULTS(failure));
+TYPE(losses, RESULTS(loss));
 
 #undef PARENT
 #define PARENT ngap_message
@@ -355,7 +355,7 @@ TYPE(n3iwf_id, CHOICE({ AT(node_id, bits16) }));
 TYPE(global_n3iwf_id, SEQUENCE({ AT(plmn, plmn) }, { SELF(n3iwf_id) }));
 TYPE(node, .min = 2, CHOICE({}, {}, { SELF(global_n3iwf_id) }));
 TYPE(reset_type, SELECTOR(reset_type),
-     CHOICE({ UNUSED(one_of_1) }, { AT(connections, connections) }));
+	CHOICE({ UNUSED(one_of_1) }, { AT(connections, connections) }));
 
 #define AMF_UE AT(ids.amf, amf_ue_id), FLAG(ids.has_amf)
 #define RAN_UE AT(ids.ran, ran_ue_id), FLAG(ids.has_ran)

@@ -132,7 +132,7 @@ static struct qos_ports read_ports(struct reader *r, bool range)
 
 static struct qos_macs read_macs(struct reader *r, bool range)
 {
-	struct qos_macs macs;
+	struct qos_macs macs = {};
 
 	read_copy(r, macs.low, QOS_MAC_LEN);
 	if (range)
