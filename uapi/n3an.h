@@ -72,7 +72,7 @@ enum n3an_dir {
  * @N3AN_DROP_NO_TUNNEL: The flow names no tunnel, and there is no default
  *   tunnel.
  * @N3AN_DROP_NO_STATE: The tunnel has no outbound state, or it was deleted or
- *   expired, or its selector is for the other address family.
+ *   expired.
  * @N3AN_DROP_NO_ROUTE: There is no route to the tunnel's remote or the GTP-U
  *   peer.
  * @N3AN_DROP_LOOP: The only route to the remote or the peer is through this

@@ -150,8 +150,7 @@ definitions:
       -
         name: no-state
         doc: |
-          The tunnel has no outbound state, or it was deleted or expired, or
-          its selector is for the other address family.
+          The tunnel has no outbound state, or it was deleted or expired.
       -
         name: no-route
         doc: There is no route to the tunnel's remote or the GTP-U peer.
@@ -501,8 +500,8 @@ attribute-sets:
         checks:
           max: 1
         doc: |
-          Switch. Lower the MSS option of TCP SYNs, both ways, to fit the
-          tunnel's mtu.
+          Switch. In an IP session, lower the MSS option of TCP SYNs, both
+          ways, to fit the tunnel's mtu.
       -
         name: ignore-df
         type: u32
@@ -546,9 +545,8 @@ attribute-sets:
       A child SA pair. It names ESP states that already exist, and holds them;
       no XFRM policy is needed. A state serves one tunnel. States are in
       tunnel mode, except in a GRE session's tunnel without inner addresses,
-      where they are in transport mode (TS 24.502 V15.0.0). A state that
-      carries a family other than its own needs XFRM_STATE_AF_UNSPEC or a
-      selector of that family. UDP encapsulation is the state's.
+      where they are in transport mode (TS 24.502 V15.0.0). UDP
+      encapsulation is the state's; its selector is not consulted.
 
       A set takes effect in one step. It looks up the SPIs that it carries;
       if it carries local, remote or mark, it looks up all of them again.
@@ -646,8 +644,9 @@ attribute-sets:
           Reported only, by get, while there is an outbound state and a route.
           The largest user packet that fits the path MTU. A larger one that
           came through the link is answered with too-big if it is IPv4 with
-          DF, or IPv6 of over 1280 bytes. Any other, and every relayed one, is
-          fragmented: in the inner IP layer if there is one, else after ESP.
+          DF, or IPv6 of over 1280 bytes. Any other, every relayed one and
+          every Ethernet frame is fragmented: in the inner IP layer if there
+          is one, else after ESP.
       -
         name: rx-age
         type: u64

@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finds the first filter that matches a key.
+ *
+ * A few filters are tried in turn. For more, an index rules most of them out a
+ * word at a time: some nibbles of the key each select a bitmap of the filters
+ * that allow that nibble, and only filters in every bitmap are tried. It works
+ * for any mask, and can only cost time, never change the answer.
+ */
+
+#include <linux/slab.h>
+
+#include "classifier.h"
+
+#define LINEAR_MAX	8
+#define NIBBLES		(2 * sizeof(struct n3an_key))
+#define NIBBLE_VALUES	16
+
+#define RANGE(member) { offsetof(struct n3an_key, member), sizeof_field(struct n3an_key, member) }
+
+static const struct {
+	u8 offset;
+	u8 len;
+} range_fields[N3AN_RANGES] = {
+	[N3AN_RANGE_REMOTE_PORT] = RANGE(remote_port),
+	[N3AN_RANGE_LOCAL_PORT] = RANGE(local_port),
+	[N3AN_RANGE_DST_MAC] = RANGE(dst_mac),
+	[N3AN_RANGE_SRC_MAC] = RANGE(src_mac),
+};
+
+void n3an_filter_set_range(struct n3an_filter *filter, enum n3an_range_field field,
+			   const void *min, const void *max)
+{
+	u8 *value = (u8 *)&filter->value + range_fields[field].offset;
+	u8 *mask = (u8 *)&filter->mask + range_fields[field].offset;
+	struct n3an_range *range = &filter->ranges[field];
+	bool diverged = false;
+	int i;
+
+	memcpy(range->min, min, range_fields[field].len);
+	memcpy(range->max, max, range_fields[field].len);
+	for (i = 0; i < range_fields[field].len; i++) {
+		u8 difference = range->min[i] ^ range->max[i];
+
+		mask[i] = diverged ? 0 : U8_MAX << fls(difference);
+		value[i] = range->min[i] & mask[i];
+		diverged |= difference;
+	}
+	filter->wide = (filter->wide & ~BIT(field)) | diverged << field;
+}
+
+static bool in_ranges(const struct n3an_filter *filter, const struct n3an_key *key)
+{
+	int field;
+
+	for (field = 0; field < N3AN_RANGES; field++) {
+		const u8 *value = (const u8 *)key + range_fields[field].offset;
+
+		if ((filter->wide & BIT(field)) &&
+		    (memcmp(value, filter->ranges[field].min, range_fields[field].len) < 0 ||
+		     memcmp(value, filter->ranges[field].max, range_fields[field].len) > 0))
+			return false;
+	}
+	return true;
+}
+
+static bool filter_matches(const struct n3an_filter *filter, const struct n3an_key *key)
+{
+	const unsigned long *value = (const unsigned long *)&filter->value;
+	const unsigned long *mask = (const unsigned long *)&filter->mask;
+	const unsigned long *word = (const unsigned long *)key;
+	int i;
+
+	for (i = 0; i < sizeof(*key) / sizeof(*word); i++)
+		if ((word[i] & mask[i]) != value[i])
+			return false;
+	return !filter->wide || in_ranges(filter, key);
+}
+
+static u8 nibble(const struct n3an_key *key, unsigned int position)
+{
+	return ((const u8 *)key)[position / 2] >> position % 2 * 4 & 0xf;
+}
+
+static unsigned long *row(const struct n3an_classifier *classifier, unsigned int slice, u8 value)
+{
+	return classifier->index +
+	       (slice * NIBBLE_VALUES + value) * BITS_TO_LONGS(classifier->count);
+}
+
+static const struct n3an_filter *match_indexed(const struct n3an_classifier *classifier,
+					       const struct n3an_key *key)
+{
+	const unsigned long *rows[N3AN_MAX_SLICES];
+	unsigned int slice, word;
+
+	for (slice = 0; slice < classifier->slice_count; slice++)
+		rows[slice] = row(classifier, slice, nibble(key, classifier->slices[slice]));
+
+	for (word = 0; word < BITS_TO_LONGS(classifier->count); word++) {
+		unsigned long left = ~0UL;
+
+		for (slice = 0; left && slice < classifier->slice_count; slice++)
+			left &= rows[slice][word];
+		for (; left; left &= left - 1) {
+			const struct n3an_filter *filter;
+
+			filter = &classifier->filters[word * BITS_PER_LONG + __ffs(left)];
+			if (filter_matches(filter, key))
+				return filter;
+		}
+	}
+	return NULL;
+}
+
+const struct n3an_filter *n3an_classifier_match(const struct n3an_classifier *classifier,
+						const struct n3an_key *key)
+{
+	unsigned int i;
+
+	if (classifier->slice_count)
+		return match_indexed(classifier, key);
+	for (i = 0; i < classifier->count; i++)
+		if (filter_matches(&classifier->filters[i], key))
+			return &classifier->filters[i];
+	return NULL;
+}
+
+const struct n3an_filter *n3an_classifier_find(const struct n3an_classifier *classifier, u32 id)
+{
+	unsigned int i;
+
+	for (i = 0; classifier && i < classifier->count; i++)
+		if (classifier->filters[i].id == id)
+			return &classifier->filters[i];
+	return NULL;
+}
+
+/* Free it with kvfree(). */
+struct n3an_classifier *n3an_classifier_alloc(unsigned int capacity)
+{
+	struct n3an_classifier *classifier;
+	size_t size = struct_size(classifier, filters, capacity);
+	size_t index_size = 0;
+
+	if (capacity > LINEAR_MAX)
+		index_size = N3AN_MAX_SLICES * NIBBLE_VALUES * BITS_TO_LONGS(capacity) *
+			     sizeof(*classifier->index);
+	classifier = kvzalloc(size + index_size, GFP_KERNEL_ACCOUNT);
+	if (classifier && index_size)
+		classifier->index = (void *)classifier + size;
+	return classifier;
+}
+
+void n3an_classifier_insert(struct n3an_classifier *classifier, const struct n3an_filter *filter)
+{
+	struct n3an_filter *place = &classifier->filters[classifier->count++];
+
+	for (; place > classifier->filters; place--) {
+		if (n3an_filter_order(place - 1) < n3an_filter_order(filter))
+			break;
+		*place = place[-1];
+	}
+	*place = *filter;
+}
+
+/* The next value after @value that a filter allows, or NIBBLE_VALUES. */
+static u8 next_allowed(u8 value, u8 mask)
+{
+	u8 free_bits = (value | mask) + 1;
+
+	return free_bits >= NIBBLE_VALUES ? NIBBLE_VALUES : (free_bits & ~mask) | (value & mask);
+}
+
+#define for_each_allowed(allowed, filter, position)				\
+	for (allowed = nibble(&(filter)->value, position); allowed < NIBBLE_VALUES; \
+	     allowed = next_allowed(allowed, nibble(&(filter)->mask, position)))
+
+/* How many filters a nibble leaves, on average, for a key that one of them allows. */
+static unsigned int survivors(const struct n3an_classifier *classifier, unsigned int position)
+{
+	unsigned int counts[NIBBLE_VALUES] = {}, wild = 0, sum = 0, squares = 0, i;
+	u8 value;
+
+	for (i = 0; i < classifier->count; i++) {
+		if (!nibble(&classifier->filters[i].mask, position))
+			wild++;
+		else
+			for_each_allowed(value, &classifier->filters[i], position)
+				counts[value]++;
+	}
+	for (value = 0; value < NIBBLE_VALUES; value++) {
+		sum += counts[value] + wild;
+		squares += (counts[value] + wild) * (counts[value] + wild);
+	}
+	return squares / sum;
+}
+
+static void find_masked_bits(const struct n3an_classifier *classifier, struct n3an_key *masked)
+{
+	unsigned int i;
+
+	memset(masked, 0, sizeof(*masked));
+	for (i = 0; i < classifier->count; i++)
+		bitmap_or((unsigned long *)masked, (unsigned long *)masked,
+			  (const unsigned long *)&classifier->filters[i].mask,
+			  BITS_PER_TYPE(*masked));
+}
+
+/* The best come first, so that most words of the bitmaps are soon empty. */
+static void choose_slices(struct n3an_classifier *classifier)
+{
+	unsigned int position, best;
+	struct n3an_key masked;
+	u16 scores[NIBBLES];
+
+	find_masked_bits(classifier, &masked);
+	for (position = 0; position < NIBBLES; position++)
+		scores[position] = nibble(&masked, position) ? survivors(classifier, position) :
+							       classifier->count;
+
+	while (classifier->slice_count < N3AN_MAX_SLICES) {
+		for (best = 0, position = 1; position < NIBBLES; position++)
+			if (scores[position] < scores[best])
+				best = position;
+		if (scores[best] >= classifier->count)
+			break;
+		classifier->slices[classifier->slice_count++] = best;
+		scores[best] = classifier->count;
+	}
+}
+
+/* Call once, after the last insertion. */
+void n3an_classifier_index(struct n3an_classifier *classifier)
+{
+	unsigned int slice, i;
+	u8 value;
+
+	if (classifier->count <= LINEAR_MAX)
+		return;
+	choose_slices(classifier);
+	for (slice = 0; slice < classifier->slice_count; slice++)
+		for (i = 0; i < classifier->count; i++)
+			for_each_allowed(value, &classifier->filters[i], classifier->slices[slice])
+				__set_bit(i, row(classifier, slice, value));
+}
