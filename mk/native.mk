@@ -45,7 +45,7 @@ STANDALONE := $(filter $(B)/selftests/kernel/% $(B)/selftests/bench/%,$(HELPERS)
 $(HELPERS): $(B)/%: $(B)/obj/release/%.o \
 		$$(if $$(filter $$@,$(STANDALONE)),,$(AGENT_ARCHIVE)) $(LIB)
 	$(call say,LD)
-	$(Q)$(link) -pie -Wl,-rpath,'$$ORIGIN/../../lib' $(TEST_LIBS)
+	$(Q)$(link) -pie -Wl,-rpath,$(CURDIR)/$(B)/lib $(TEST_LIBS)
 
 .PHONY: unit fuzz helpers
 helpers: $(HELPERS)
