@@ -22,7 +22,7 @@ struct ike_algorithm {
 	uint8_t block_size;
 	uint8_t prf;			/* the PRF that an integrity keyword implies */
 	bool legacy;
-	BIGNUM *(*prime)(BIGNUM *out);	/* of a MODP group */
+	struct bignum_st *(*prime)(struct bignum_st *out);	/* of a MODP group */
 	uint16_t exponent_bits;
 	const char *wireshark_ike, *wireshark_esp;
 };

@@ -100,7 +100,8 @@ void ike_add_eap_auth(struct ike_builder *b, const struct ike_sa *sa)
 	uint8_t auth[IKE_MAX_DIGEST];
 
 	if (compute_eap_auth(sa, sa->initiator, auth))
-		ike_add_auth(b, IKE_AUTH_SHARED_KEY, BYTES(auth, sa->channel->keys.suite.prf->key_size));
+		ike_add_auth(b, IKE_AUTH_SHARED_KEY,
+			     BYTES(auth, sa->channel->keys.suite.prf->key_size));
 	else
 		b->w.failed = true;
 }

@@ -136,10 +136,12 @@ static bool meet_responder(struct ike_sa *sa, const struct ike_payloads *peer, s
 	if (!peer->auth.len) {
 		handshake->eap_only = true;
 		return config->eap_only != IKE_EAP_ONLY_NEVER ||
-		       fail(error, "the peer sent no certificate; allow EAP-only authentication if it has none");
+		       fail(error,
+			    "the peer sent no certificate; allow EAP-only authentication if it has none");
 	}
 	if (!config->trust && config->eap_only != IKE_EAP_ONLY_FORCED)
-		return fail(error, "the peer sent a certificate, and there is no CA to check it with; set one, or force EAP-only authentication");
+		return fail(error,
+			    "the peer sent a certificate, and there is no CA to check it with; set one, or force EAP-only authentication");
 	if (!check_signature(sa, peer, error))
 		return false;
 	/* Without an anchor the signature proves nothing, and EAP has to. */
@@ -158,7 +160,8 @@ static void handle_refusal(struct ike_sa *sa, const struct ike_message *response
 			       ike_refusal_text(sa, notify).text,
 			       ike_proposals_text(child->proposals).text);
 	else
-		ike_sa_explain(sa, IKE_CAUSE_REFUSED, response, "%s", ike_refusal_text(sa, notify).text);
+		ike_sa_explain(sa, IKE_CAUSE_REFUSED, response, "%s",
+			       ike_refusal_text(sa, notify).text);
 	ike_sa_close(sa, parting);
 }
 
@@ -237,7 +240,8 @@ static void handle_confirmation(struct ike_sa *sa, const struct ike_message *res
 		handle_refusal(sa, response, refusal->type,
 			       confirmed ? IKE_PART_DELETING : IKE_PART_SILENTLY);
 	else if (!confirmed)
-		distrust(sa, "the peer's AUTH does not match the key from EAP; check that both ends derive the same key");
+		distrust(sa,
+			 "the peer's AUTH does not match the key from EAP; check that both ends derive the same key");
 	else if (ike_follow_redirect(sa, response, BYTES(NULL, 0), IKE_PART_DELETING))
 		return;
 	else if (sa->handshake->second_id.len)

@@ -49,7 +49,8 @@ static bool add_signature(struct ike_builder *b, const struct ike_sa *sa, struct
 
 	ike_add_credential(b, config->credential);
 	ok = (ike_signed_octets(sa, false, &octets) || fail(error, "out of memory")) &&
-	     ike_add_signature(b, ike_credential_key(config->credential), sa->handshake->peer_hashes,
+	     ike_add_signature(b, ike_credential_key(config->credential),
+			       sa->handshake->peer_hashes,
 			       config->sha1_signatures, octets, error);
 	ike_forget(&octets);
 	return ok;
@@ -167,9 +168,11 @@ static void handle_identity(struct ike_sa *sa, const struct ike_message *request
 		   (first && !keep_first_request(sa, request))) {
 		ike_sa_out_of_memory(sa);
 	} else if (peer->auth.len) {
-		refuse(sa, request, "the peer authenticates by key or certificate; set it to use EAP");
+		refuse(sa, request,
+		       "the peer authenticates by key or certificate; set it to use EAP");
 	} else if (!handshake->eap_only && !sa->engine->config->credential) {
-		refuse(sa, request, "the peer needs a certificate and there is none; set one, or force EAP-only authentication");
+		refuse(sa, request,
+		       "the peer needs a certificate and there is none; set one, or force EAP-only authentication");
 	} else {
 		sa->state = IKE_STATE_EAP;
 		ask_owner(sa, peer);
@@ -202,14 +205,16 @@ static void handle_confirmation(struct ike_sa *sa, const struct ike_message *req
 	const struct ike_payloads *peer = &request->payloads;
 
 	if (!ike_check_eap_auth(sa, peer)) {
-		refuse(sa, request, "the peer's AUTH does not match the key from EAP; check that both ends derive the same key");
+		refuse(sa, request,
+		       "the peer's AUTH does not match the key from EAP; check that both ends derive the same key");
 	} else if (!ike_find_notify(&peer->extras, IKE_N_ANOTHER_AUTH_FOLLOWS)) {
 		sa->authenticated = true;
 		ask_owner(sa, peer);
 	} else if (sa->handshake->multiple_auth && sa->auth_round == 1) {
 		await_second_round(sa);
 	} else {
-		refuse(sa, request, "the peer wants a further authentication, which was not offered; check its settings");
+		refuse(sa, request,
+		       "the peer wants a further authentication, which was not offered; check its settings");
 	}
 }
 

@@ -28,7 +28,7 @@ struct ike_trust {
 };
 
 /* An empty passphrase, so that OpenSSL never prompts for one. */
-static char no_passphrase[] = "";
+#define NO_PASSPHRASE ((void *)"")
 
 static FILE *open_file(const char *path, struct error *error)
 {
@@ -43,13 +43,13 @@ static FILE *open_file(const char *path, struct error *error)
 static bool read_pem(const char *path, bool crls, void *target, struct error *error,
 		     bool (*take)(void *target, const X509_INFO *info))
 {
-	FILE *file = open_file(path, error);
 	STACK_OF(X509_INFO) *infos;
+	FILE *file = open_file(path, error);
 	bool found = false, ok = true;
 
 	if (!file)
 		return false;
-	infos = PEM_X509_INFO_read(file, NULL, NULL, no_passphrase);
+	infos = PEM_X509_INFO_read(file, NULL, NULL, NO_PASSPHRASE);
 	fclose(file);
 	for (int i = 0; ok && i < sk_X509_INFO_num(infos); i++) {
 		const X509_INFO *info = sk_X509_INFO_value(infos, i);
@@ -96,7 +96,7 @@ static bool read_key(struct ike_credential *credential, const char *path,
 
 	if (!file)
 		return false;
-	key = PEM_read_PrivateKey(file, NULL, NULL, no_passphrase);
+	key = PEM_read_PrivateKey(file, NULL, NULL, NO_PASSPHRASE);
 	fclose(file);
 	credential->key = key;
 	if (!key)
@@ -187,7 +187,8 @@ static bool take_crl(void *target, const X509_INFO *info)
 	struct ike_trust *trust = target;
 
 	return X509_STORE_add_crl(trust->store, info->crl) &&
-	       X509_STORE_set_flags(trust->store, X509_V_FLAG_CRL_CHECK | X509_V_FLAG_CRL_CHECK_ALL);
+	       X509_STORE_set_flags(trust->store,
+				    X509_V_FLAG_CRL_CHECK | X509_V_FLAG_CRL_CHECK_ALL);
 }
 
 static int allow_issuer_without_crl(int ok, X509_STORE_CTX *ctx)
@@ -229,7 +230,8 @@ void ike_add_certificate_request(struct ike_builder *b, const struct ike_trust *
 {
 	size_t count = trust->count <= MAX_REQUESTED_ANCHORS ? trust->count : 0;
 
-	ike_add_certificate(b, IKE_PAYLOAD_CERTREQ, BYTES(trust->hashes, count * SHA_DIGEST_LENGTH));
+	ike_add_certificate(b, IKE_PAYLOAD_CERTREQ,
+			    BYTES(trust->hashes, count * SHA_DIGEST_LENGTH));
 }
 
 static X509 *decode(struct bytes der)
@@ -342,8 +344,10 @@ X509 *ike_peer_certificate(const struct ike_trust *trust, const struct ike_paylo
 	X509 *leaf = peer->certificate_count ? decode(peer->certificates[0]) : NULL;
 
 	if (!leaf) {
-		fail(error, "the peer sent no readable certificate; check that it is set to send one");
-	} else if (trust && (!check_chain(trust, leaf, peer, error) || !check_use(leaf, name, error))) {
+		fail(error,
+		     "the peer sent no readable certificate; check that it is set to send one");
+	} else if (trust &&
+		   (!check_chain(trust, leaf, peer, error) || !check_use(leaf, name, error))) {
 		X509_free(leaf);
 		leaf = NULL;
 	}

@@ -13,7 +13,7 @@ static int compare_spis(const struct ike_channel *a, const struct ike_channel *b
 	return (a->local_spi > b->local_spi) - (a->local_spi < b->local_spi);
 }
 
-RB_GENERATE_STATIC(ike_channel_tree, ike_channel, by_spi, compare_spis)
+RB_GENERATE_STATIC(ike_channel_tree, ike_channel, by_spi, compare_spis);
 
 struct ike_channel *ike_channel_new(struct ike_sa *sa, bool initiator)
 {
@@ -26,7 +26,8 @@ struct ike_channel *ike_channel_new(struct ike_sa *sa, bool initiator)
 			free(channel);
 			return NULL;
 		}
-	} while (!channel->local_spi || RB_INSERT(ike_channel_tree, &sa->engine->channels, channel));
+	} while (!channel->local_spi ||
+		 RB_INSERT(ike_channel_tree, &sa->engine->channels, channel));
 	channel->sa = sa;
 	channel->initiator = initiator;
 	channel->expire_at = IKE_NEVER;
@@ -56,7 +57,8 @@ struct ike_channel *ike_channel_find(struct ike_engine *engine, const struct ike
 	channel = RB_FIND(ike_channel_tree, &engine->channels, &key);
 	if (!channel || channel->initiator == from_initiator)
 		return NULL;
-	if (channel->keyed && channel->remote_spi != (from_initiator ? header->spi_i : header->spi_r))
+	if (channel->keyed &&
+	    channel->remote_spi != (from_initiator ? header->spi_i : header->spi_r))
 		return NULL;
 	return channel;
 }
@@ -124,7 +126,8 @@ void ike_channel_retire(struct ike_channel *channel, uint64_t farewell_at)
 
 	channel->retired = true;
 	channel->farewell_at = farewell_at;
-	channel->expire_at = channel->keyed ? ike_now(sa) + ike_exchange_timeout(sa->engine->config) : 0;
+	channel->expire_at = channel->keyed ?
+	ike_now(sa) + ike_exchange_timeout(sa->engine->config) : 0;
 	/* A Delete has to wait for the window, so only then does the request still matter. */
 	if (farewell_at == IKE_NEVER)
 		ike_forget(&channel->request);
@@ -270,7 +273,10 @@ static void deliver_request(struct ike_channel *channel, const struct ike_messag
 	struct ike_sa *sa = channel->sa;
 
 	/* A closed SA must not pass for a live one, so it answers only a farewell. */
-	if (sa->closed && !request->payloads.delete_ike && !ike_find_error(&request->payloads.extras))
+	if (sa->closed && !request->payloads.delete_ike &&
+	    !ike_find_error(&request->payloads.extras))
+		return;
+	if (!sa->closed && !error && ike_delete_is_early(sa, &request->payloads))
 		return;
 	channel->expected_id++;
 	channel->unanswered = request->header.exchange;

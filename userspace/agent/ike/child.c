@@ -22,6 +22,7 @@ bool ike_child_configure(struct ike_child *child, const struct ike_child_params 
 	size_t local = params->local.count, remote = params->remote.count;
 	struct ike_selector *selectors = calloc(MAX(local + remote, 1), sizeof(*selectors));
 
+	child->owner = params->owner ?: child->owner;
 	if (!selectors)
 		return false;
 	memcpy(selectors, params->local.list, local * sizeof(*selectors));
@@ -33,7 +34,6 @@ bool ike_child_configure(struct ike_child *child, const struct ike_child_params 
 	child->transport = params->transport;
 	child->proposals = params->proposals ?: &child->sa->engine->config->esp_proposals;
 	child->group = child->group ?: ike_proposals_first_group(child->proposals);
-	child->owner = params->owner ?: child->owner;
 	return true;
 }
 
@@ -107,7 +107,8 @@ static struct ike_pair *free_slot(struct ike_child *child)
 
 		if (pair->state == IKE_PAIR_FREE)
 			return pair;
-		if (pair->state == IKE_PAIR_DELETED && (!oldest || pair->wait_until < oldest->wait_until))
+		if (pair->state == IKE_PAIR_DELETED &&
+		    (!oldest || pair->wait_until < oldest->wait_until))
 			oldest = pair;
 	}
 	if (oldest)
@@ -136,7 +137,8 @@ void ike_pair_set_waiting(struct ike_child *child, struct ike_pair *pair, enum i
 
 	pair->state = state;
 	/* The peer's request may take one timeout to arrive, and its Delete another. */
-	pair->wait_until = ike_now(child->sa) + (state == IKE_PAIR_DELETED ? LINGER_MS : 2 * patience);
+	pair->wait_until = ike_now(child->sa) + (state == IKE_PAIR_DELETED ? LINGER_MS :
+						 2 * patience);
 }
 
 void ike_pair_promote(struct ike_child *child, struct ike_pair *pair)
@@ -164,7 +166,8 @@ uint64_t ike_child_rekey_time(const struct ike_child *child)
 
 	/* One rekey at a time, which leaves a slot for a colliding one. */
 	if (!current || child->closed || child->deleting ||
-	    ike_pair_in_state(child, IKE_PAIR_STANDBY) || ike_pair_in_state(child, IKE_PAIR_REPLACED))
+	    ike_pair_in_state(child, IKE_PAIR_STANDBY) ||
+	    ike_pair_in_state(child, IKE_PAIR_REPLACED))
 		return IKE_NEVER;
 	return current->rekey_at;
 }

@@ -4,6 +4,11 @@
 
 #include "ike/engine.h"
 
+bool ike_awaits_pair(const struct ike_sa *sa)
+{
+	return sa->task && sa->task->child && sa->task->type->exchange == IKE_CREATE_CHILD_SA;
+}
+
 static bool build_request(struct ike_task *task, struct ike_builder *b)
 {
 	struct ike_child *child = task->child;
@@ -15,7 +20,8 @@ static bool build_request(struct ike_task *task, struct ike_builder *b)
 	if (!pair)
 		return false;
 	task->spi = pair->spi_in;
-	ike_add_child_request(b, child, task->spi, BYTES(task->nonce, sizeof(task->nonce)), &task->dh);
+	ike_add_child_request(b, child, task->spi, BYTES(task->nonce, sizeof(task->nonce)),
+			      &task->dh);
 	ike_add_extras(b, task->extras);
 	return true;
 }
@@ -56,7 +62,8 @@ static uint16_t negotiate(struct ike_task *task, struct ike_setup *setup)
 		return error;
 	/* The responder may do without PFS if we offered that too. */
 	if (setup->peer->nonce.len &&
-	    (!group->transform.id || (group == task->dh.group && ike_dh_finish(&task->dh, setup->peer))))
+	    (!group->transform.id ||
+	     (group == task->dh.group && ike_dh_finish(&task->dh, setup->peer))))
 		return 0;
 	snprintf(setup->problem, sizeof(setup->problem),
 		 "the peer's nonce or key exchange is missing or not valid; check it in a capture");
@@ -112,13 +119,14 @@ static bool build_create(struct ike_sa *sa, struct ike_task *task, struct ike_bu
 static void create_refused(struct ike_sa *sa, struct ike_task *task,
 			   const struct ike_message *response, const struct ike_notify *error)
 {
+	bool mismatch = error->type == IKE_N_NO_PROPOSAL_CHOSEN;
+
 	if (retry_with_group(task, error))
 		return;
 	if (error->type == IKE_N_TEMPORARY_FAILURE &&
 	    ike_task_retry(task, ike_rekey_retry_time(sa, error->type)))
 		return;
-	ike_child_explain(task->child,
-			  error->type == IKE_N_NO_PROPOSAL_CHOSEN ? IKE_CAUSE_NO_PROPOSAL : IKE_CAUSE_REFUSED,
+	ike_child_explain(task->child, mismatch ? IKE_CAUSE_NO_PROPOSAL : IKE_CAUSE_REFUSED,
 			  response, "%s", ike_refusal_text(sa, error->type).text);
 	task->child->closed = true;
 }
@@ -131,7 +139,8 @@ static void finish_create(struct ike_sa *sa, struct ike_task *task,
 	struct ike_child *child = task->child;
 
 	if (is_granted(sa, task, response)) {
-		if (install(task, response) && !child->closed && !sa->closed && ops->child_established)
+		if (install(task, response) && !child->closed && !sa->closed &&
+		    ops->child_established)
 			ops->child_established(child, extras);
 	} else if (child && !child->closed) {
 		create_refused(sa, task, response, ike_find_error(extras));
@@ -230,7 +239,8 @@ static void finish_rekey(struct ike_sa *sa, struct ike_task *task,
 
 	if (!is_granted(sa, task, response)) {
 		if (task->child && !task->child->closed)
-			rekey_refused(sa, task, response, ike_find_error(&response->payloads.extras));
+			rekey_refused(sa, task, response,
+				      ike_find_error(&response->payloads.extras));
 		return;
 	}
 	fresh = install(task, response);

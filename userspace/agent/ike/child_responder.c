@@ -109,7 +109,8 @@ int ike_child_accept(struct ike_child *child, const struct ike_child_params *par
 		return -ENOMEM;
 	}
 	if (!answer(&grant, request, extras, IKE_N_NO_ADDITIONAL_SAS)) {
-		ike_child_explain(child, ike_setup_cause(grant.error), NULL, "%s", grant.setup.problem);
+		ike_child_explain(child, ike_setup_cause(grant.error), NULL, "%s",
+				  grant.setup.problem);
 		child->closed = true;
 		return -EPROTO;
 	}
@@ -174,7 +175,8 @@ static void handle_rekey(struct ike_sa *sa, const struct ike_message *request, s
 	struct ike_pair *pair = ike_pair_find(sa, 0, read_u32(&r), &child);
 
 	if (!pair) {
-		ike_refuse(request, IKE_N_CHILD_SA_NOT_FOUND);
+		ike_refuse(request, ike_awaits_pair(sa) ? IKE_N_TEMPORARY_FAILURE :
+							  IKE_N_CHILD_SA_NOT_FOUND);
 		return;
 	}
 	/* The peer evidently has the new pair, though it has not deleted the old one yet. */
@@ -182,7 +184,8 @@ static void handle_rekey(struct ike_sa *sa, const struct ike_message *request, s
 		ike_pair_promote(child, pair);
 	if (child->deleting || child->closed || pair->state != IKE_PAIR_CURRENT ||
 	    ike_pair_in_state(child, IKE_PAIR_STANDBY) ||
-	    !(ike_pair_in_state(child, IKE_PAIR_FREE) || ike_pair_in_state(child, IKE_PAIR_DELETED)))
+	    !(ike_pair_in_state(child, IKE_PAIR_FREE) ||
+	      ike_pair_in_state(child, IKE_PAIR_DELETED)))
 		ike_refuse(request, IKE_N_TEMPORARY_FAILURE);
 	else
 		grant_rekey(child, request);

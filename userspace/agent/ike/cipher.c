@@ -121,7 +121,8 @@ bool ike_open(struct ike_cipher cipher, struct bytes message, struct bytes body,
 	const struct ike_suite *suite = cipher.suite;
 	uint8_t icv[IKE_MAX_DIGEST], expected[IKE_MAX_DIGEST];
 	struct reader r = reader_of(body);
-	struct layout at = { .associated = BYTES(message.data, message.len - body.len), .icv = icv };
+	struct layout at = { .associated = BYTES(message.data, message.len - body.len),
+			     .icv = icv };
 	size_t padding;
 
 	if (body.len < ike_sealed_size(suite, 0))

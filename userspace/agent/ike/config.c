@@ -45,7 +45,8 @@ static bool add_keyword(struct ike_proposal *proposal, enum ike_protocol protoco
 
 	if (!algorithm)
 		return fail(error, "unknown algorithm '%s'; write a proposal like %s", keyword,
-			    protocol == IKE_PROTOCOL_IKE ? "aes128-sha256-modp2048" : "aes128gcm16");
+			    protocol == IKE_PROTOCOL_IKE ? "aes128-sha256-modp2048" :
+			    "aes128gcm16");
 	if (!suits(&algorithm->transform, protocol))
 		return fail(error, "'%s' cannot be used for %s", keyword,
 			    protocol == IKE_PROTOCOL_IKE ? "IKE" : "ESP");
@@ -148,7 +149,8 @@ bool ike_proposals_parse(struct ike_proposals *proposals, enum ike_protocol prot
 	if (!text)
 		text = default_proposals(protocol, legacy);
 	if (strlen(text) >= sizeof(copy))
-		return fail(error, "the proposals are longer than %zu characters", sizeof(copy) - 1);
+		return fail(error, "the proposals are longer than %zu characters",
+			    sizeof(copy) - 1);
 	memcpy(copy, text, strlen(text) + 1);
 
 	while (rest) {

@@ -70,7 +70,8 @@ bool ike_seal_datagrams(struct ike_channel *channel, struct ike_header header,
 		payload.total = howmany(r.left, share);
 	do {
 		payload.number++;
-		if (!write_sealed(&w, channel, header, &payload, read_bytes(&r, MIN(share, r.left))))
+		if (!write_sealed(&w, channel, header, &payload,
+				  read_bytes(&r, MIN(share, r.left))))
 			return false;
 		payload.first = IKE_PAYLOAD_NONE;
 	} while (reader_more(&r));

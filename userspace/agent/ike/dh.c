@@ -39,7 +39,8 @@ static EVP_PKEY *modp_domain(const struct ike_algorithm *group)
 static EVP_PKEY *modp_key(const struct ike_algorithm *group)
 {
 	int bits = group->exponent_bits;
-	OSSL_PARAM params[] = { OSSL_PARAM_int(OSSL_PKEY_PARAM_DH_PRIV_LEN, &bits), OSSL_PARAM_END };
+	OSSL_PARAM params[] = { OSSL_PARAM_int(OSSL_PKEY_PARAM_DH_PRIV_LEN, &bits),
+				OSSL_PARAM_END };
 	EVP_PKEY *domain = modp_domain(group), *key = NULL;
 	EVP_PKEY_CTX *ctx = domain ? EVP_PKEY_CTX_new_from_pkey(NULL, domain, NULL) : NULL;
 

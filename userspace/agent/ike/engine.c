@@ -13,7 +13,7 @@ static int compare_deadlines(const struct ike_sa *a, const struct ike_sa *b)
 	return ((uintptr_t)a > (uintptr_t)b) - ((uintptr_t)a < (uintptr_t)b);
 }
 
-RB_GENERATE_STATIC(ike_sa_tree, ike_sa, by_deadline, compare_deadlines)
+RB_GENERATE_STATIC(ike_sa_tree, ike_sa, by_deadline, compare_deadlines);
 
 uint64_t ike_now(const struct ike_sa *sa)
 {
@@ -200,7 +200,7 @@ struct ike_engine *ike_engine_new(const struct ike_config *config, const struct 
 	engine->ops = ops;
 	engine->context = context;
 	engine->announced_deadline = IKE_NEVER;
-	TAILQ_INIT(&engine->unproven_by_age);
+	TAILQ_INIT(&engine->unproven);
 	return engine;
 }
 

@@ -118,7 +118,8 @@ struct ike_task_type {
 	/* False if there turns out to be nothing to send. */
 	bool (*build)(struct ike_sa *sa, struct ike_task *task, struct ike_builder *b);
 	/* Optional. */
-	void (*finish)(struct ike_sa *sa, struct ike_task *task, const struct ike_message *response);
+	void (*finish)(struct ike_sa *sa, struct ike_task *task,
+		       const struct ike_message *response);
 };
 
 struct ike_task {
@@ -153,12 +154,6 @@ struct ike_handshake {
 	uint8_t auth_key[IKE_MAX_DIGEST];
 
 	/* Responder */
-	RB_ENTRY(ike_handshake) by_request;
-	TAILQ_ENTRY(ike_handshake) by_age;
-	struct ike_sa *sa;
-	struct ip_address source;
-	uint8_t digest[SHA256_DIGEST_LENGTH];
-	bool unproven;			/* in the two lists above: no IKE_AUTH has come yet */
 	struct bytes first_chain;	/* the first IKE_AUTH request */
 	uint8_t first_payload;
 
@@ -192,7 +187,6 @@ struct ike_sa {
 	uint8_t auth_round;
 	bool initiator;			/* of the first channel, whoever rekeys */
 	bool known;			/* the owner expects closed */
-	bool half_open;
 	bool authenticated;
 	bool deleting;			/* our Delete is queued or in flight */
 	bool closed;
@@ -220,6 +214,7 @@ struct ike_sa {
 	const struct ike_message *serving;	/* what child_request is to answer */
 	struct ike_builder *reply;		/* what informational may add to */
 	struct ike_handshake *handshake;
+	struct ike_half_open *half_open;
 	struct ike_ending *ending;
 };
 
@@ -228,10 +223,11 @@ struct ike_engine {
 	const struct ike_ops *ops;
 	void *context;
 	struct ike_stats stats;
+
 	RB_HEAD(ike_sa_tree, ike_sa) sas;
 	RB_HEAD(ike_channel_tree, ike_channel) channels;
-	RB_HEAD(ike_handshake_tree, ike_handshake) unproven;
-	TAILQ_HEAD(, ike_handshake) unproven_by_age;
+	RB_HEAD(ike_half_open_tree, ike_half_open) half_open;
+	TAILQ_HEAD(, ike_half_open) unproven;	/* those without IKE_AUTH, oldest first */
 	bool busy;			/* set_timer waits until input or run returns */
 	uint64_t announced_deadline;
 	uint8_t cookie_secret[SHA256_DIGEST_LENGTH];
@@ -315,7 +311,8 @@ void ike_channel_retire(struct ike_channel *channel, uint64_t farewell_at);
 /* How long a request may go unanswered. */
 uint64_t ike_exchange_timeout(const struct ike_config *config);
 /* These close the SA if they fail. */
-bool ike_channel_request(struct ike_channel *channel, uint8_t exchange, const struct ike_builder *b);
+bool ike_channel_request(struct ike_channel *channel, uint8_t exchange,
+			 const struct ike_builder *b);
 bool ike_channel_respond(struct ike_channel *channel, const struct ike_path *path,
 			 const struct ike_builder *b);
 /* A response with nothing but @notify; with nothing at all if that is 0. */
@@ -368,7 +365,7 @@ bool ike_task_lost(const struct ike_task *task, const struct ike_seed *own);
 /* half_open.c */
 /* Whether an IKE_SA_INIT request is new and may create state; if not, it has been dealt with. */
 bool ike_half_open_admit(struct ike_engine *engine, const struct ike_message *request);
-void ike_half_open_add(struct ike_sa *sa, const struct ike_message *request);
+bool ike_half_open_add(struct ike_sa *sa, const struct ike_message *request);
 /* The initiator has shown that it has the keys. */
 void ike_half_open_proven(struct ike_sa *sa);
 void ike_half_open_remove(struct ike_sa *sa);
@@ -424,7 +421,8 @@ void ike_pair_remove(struct ike_child *child, struct ike_pair *pair);
 /* Sends on @pair from now on; the pair that was current is then REPLACED. */
 void ike_pair_promote(struct ike_child *child, struct ike_pair *pair);
 /* Moves to STANDBY, REPLACED or DELETED, and starts that state's timer. */
-void ike_pair_set_waiting(struct ike_child *child, struct ike_pair *pair, enum ike_pair_state state);
+void ike_pair_set_waiting(struct ike_child *child, struct ike_pair *pair,
+			  enum ike_pair_state state);
 /* Asks the peer to delete it. */
 void ike_pair_delete(struct ike_child *child, struct ike_pair *pair);
 /* When the child is to be rekeyed. */
@@ -460,6 +458,8 @@ enum ike_cause ike_setup_cause(uint16_t notify);
 
 /* child_initiator.c */
 extern const struct ike_task_type ike_rekey_child_task;
+/* Whether the peer may already have a pair that we have yet to hear of. */
+bool ike_awaits_pair(const struct ike_sa *sa);
 
 /* child_responder.c */
 void ike_child_request(struct ike_sa *sa, const struct ike_message *request);
@@ -482,6 +482,11 @@ void ike_log_rekey_refusal(struct ike_sa *sa, const char *what, uint16_t notify)
 int ike_queue_notice(struct ike_sa *sa, const struct ike_extras *extras);
 extern const struct ike_task_type ike_liveness_task;
 void ike_informational_request(struct ike_sa *sa, const struct ike_message *request);
+/*
+ * Whether a Delete may have overtaken the response that grants the pair it
+ * names. It is then left for the peer to repeat.
+ */
+bool ike_delete_is_early(const struct ike_sa *sa, const struct ike_payloads *request);
 /* Queues a Delete for a pair that may no longer exist here. */
 void ike_delete_spi(struct ike_sa *sa, uint32_t spi_in);
 /* Queues a Delete for the SA, which closes once that is answered. */
@@ -498,7 +503,8 @@ bool ike_needs_encap(const struct ike_sa *sa);
 /* Learns from where a new, authentic message came from. */
 void ike_follow_peer(struct ike_sa *sa, const struct ike_message *message);
 /* Acts on the MOBIKE notifies of an INFORMATIONAL request, and adds those of the response. */
-void ike_mobike_request(struct ike_sa *sa, const struct ike_message *request, struct ike_builder *b);
+void ike_mobike_request(struct ike_sa *sa, const struct ike_message *request,
+			struct ike_builder *b);
 uint64_t ike_keepalive_deadline(const struct ike_sa *sa);
 void ike_send_keepalive(struct ike_sa *sa);
 

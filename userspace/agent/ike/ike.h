@@ -201,7 +201,7 @@ struct ike_stats {
 	uint64_t bad_integrity;
 	uint64_t unexpected;		/* outside the window, or wrong for the state */
 	uint64_t cookies_sent;
-	uint64_t over_limit;		/* that met the half-open limit */
+	uint64_t over_limit;		/* dropped by the half-open limit */
 	uint64_t retransmissions;
 };
 
@@ -262,7 +262,7 @@ int ike_sa_eap_success(struct ike_sa *sa, struct bytes packet, struct bytes msk,
 /*
  * Responder: grants the SA and its first child, whose selectors are narrowed to
  * what both ends allow. On success, child_install and established have been
- * called; on failure the initiator is told and the SA closes.
+ * called. On failure the SA closes; after -EINVAL or -ENOMEM there was no child.
  */
 int ike_sa_accept(struct ike_sa *sa, const struct ike_child_params *child,
 		  const struct ike_extras *extras);

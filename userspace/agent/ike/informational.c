@@ -188,6 +188,18 @@ void ike_child_delete(struct ike_child *child, const struct ike_extras *extras)
 	ike_sa_schedule(sa);
 }
 
+bool ike_delete_is_early(const struct ike_sa *sa, const struct ike_payloads *request)
+{
+	struct ike_child *child;
+
+	if (!ike_awaits_pair(sa) || request->delete_ike)
+		return false;
+	for (size_t i = 0; i < request->deleted_count; i++)
+		if (!ike_pair_find(sa, 0, request->deleted[i], &child))
+			return true;
+	return false;
+}
+
 /* RFC 7296 1.4.1: when two Deletes cross, neither response names the pair. */
 static bool delete_in_flight(const struct ike_child *child, const struct ike_pair *pair)
 {
@@ -211,7 +223,8 @@ static void pair_deleted(struct ike_child *child, struct ike_pair *pair,
 	ike_pair_set_waiting(child, pair, IKE_PAIR_DELETED);
 }
 
-static void delete_pairs(struct ike_sa *sa, const struct ike_message *request, struct ike_builder *b)
+static void delete_pairs(struct ike_sa *sa, const struct ike_message *request,
+			 struct ike_builder *b)
 {
 	const struct ike_payloads *peer = &request->payloads;
 	uint32_t ours[IKE_MAX_DELETED];
@@ -254,7 +267,8 @@ static bool concerns_owner(const struct ike_extras *extras)
 	for (size_t i = 0; i < extras->notify_count; i++) {
 		uint16_t type = extras->notifies[i].type;
 
-		if (type >= (type < IKE_N_FIRST_STATUS ? FIRST_PRIVATE_ERROR : FIRST_PRIVATE_STATUS))
+		if (type >= (type < IKE_N_FIRST_STATUS ? FIRST_PRIVATE_ERROR :
+			     FIRST_PRIVATE_STATUS))
 			return true;
 	}
 	return extras->cfg_type;

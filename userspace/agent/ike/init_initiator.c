@@ -136,7 +136,8 @@ void ike_init_explain_refusal(struct ike_sa *sa)
 			       "the peer accepts none of our IKE proposals (NO_PROPOSAL_CHOSEN); change them, or try the legacy setting if it has only groups 2 and 5. We have %s",
 			       ike_proposals_text(&sa->engine->config->ike_proposals).text);
 	else
-		ike_sa_explain(sa, IKE_CAUSE_REFUSED, NULL, "%s", ike_refusal_text(sa, refusal).text);
+		ike_sa_explain(sa, IKE_CAUSE_REFUSED, NULL, "%s",
+			       ike_refusal_text(sa, refusal).text);
 	if (sa->ending)
 		sa->ending->reason.notify = refusal;
 }
@@ -219,7 +220,8 @@ static void handle_acceptance(struct ike_sa *sa, const struct ike_message *respo
 	struct ike_choice choice;
 
 	if (!response->header.spi_r || !payloads->nonce.len ||
-	    !ike_choose(&terms, payloads->sa, &choice) || choice.suite.group != handshake->dh.group ||
+	    !ike_choose(&terms, payloads->sa, &choice) ||
+	    choice.suite.group != handshake->dh.group ||
 	    !ike_dh_finish(&handshake->dh, payloads)) {
 		sa->engine->stats.malformed++;
 		return;
@@ -230,7 +232,8 @@ static void handle_acceptance(struct ike_sa *sa, const struct ike_message *respo
 	}
 	ike_dh_clear(&handshake->dh);
 	handshake->refusal = 0;
-	handshake->multiple_auth = ike_find_notify(&payloads->extras, IKE_N_MULTIPLE_AUTH_SUPPORTED);
+	handshake->multiple_auth = ike_find_notify(&payloads->extras,
+						   IKE_N_MULTIPLE_AUTH_SUPPORTED);
 	sa->expire_at = ike_now(sa) + sa->engine->config->handshake_timeout * IKE_SECOND;
 	ike_note_capabilities(sa, response);
 	choose_ports(sa);

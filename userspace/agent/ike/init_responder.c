@@ -106,11 +106,10 @@ static void respond(struct ike_engine *engine, const struct ike_message *request
 
 	if (!sa)
 		return;
-	if (!set_up(sa, request, choice, dh)) {
+	if (!set_up(sa, request, choice, dh) || !ike_half_open_add(sa, request)) {
 		ike_sa_free(sa);
 		return;
 	}
-	ike_half_open_add(sa, request);
 	ike_send_datagrams(engine, &request->path, sa->handshake->init_response);
 	ike_sa_schedule(sa);
 }

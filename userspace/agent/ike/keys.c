@@ -151,7 +151,8 @@ bool ike_derive_keys(struct ike_keys *keys, const struct ike_keys *old, const st
 		     uint64_t spi_i, uint64_t spi_r)
 {
 	const struct ike_suite *suite = &keys->suite;
-	size_t len = 3 * suite->prf->key_size + 2 * (suite->integ->key_size + suite->encr->key_size);
+	size_t len = 3 * suite->prf->key_size + 2 * suite->integ->key_size +
+		     2 * suite->encr->key_size;
 	size_t skeyseed_len = old ? old->suite.prf->key_size : suite->prf->key_size;
 	uint8_t skeyseed[IKE_MAX_DIGEST], material[sizeof(*keys)], spis[2 * IKE_SPI_SIZE];
 	struct writer w = WRITER(spis);

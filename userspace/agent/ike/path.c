@@ -6,7 +6,8 @@
 
 #define KEEPALIVE_OCTET 0xff
 
-static struct bytes endpoint_hash(uint64_t spi_i, uint64_t spi_r, const struct ip_endpoint *endpoint,
+static struct bytes endpoint_hash(uint64_t spi_i, uint64_t spi_r,
+				  const struct ip_endpoint *endpoint,
 				  uint8_t hash[SHA_DIGEST_LENGTH])
 {
 	uint8_t input[2 * IKE_SPI_SIZE + sizeof(*endpoint)];
@@ -31,7 +32,8 @@ void ike_add_nat_detection(struct ike_builder *b, const struct ike_channel *chan
 	/* No datagram comes from port 0, so the peer concludes that there is a NAT. */
 	if (channel->sa->engine->config->force_encap)
 		source.port = 0;
-	ike_add_notify(b, IKE_N_NAT_DETECTION_SOURCE_IP, endpoint_hash(spi_i, spi_r, &source, hash));
+	ike_add_notify(b, IKE_N_NAT_DETECTION_SOURCE_IP,
+		       endpoint_hash(spi_i, spi_r, &source, hash));
 	ike_add_notify(b, IKE_N_NAT_DETECTION_DESTINATION_IP,
 		       endpoint_hash(spi_i, spi_r, &path->remote, hash));
 }
@@ -188,7 +190,8 @@ static bool build_check(struct ike_sa *sa, struct ike_task *task, struct ike_bui
 static bool check_cookie(struct ike_sa *sa, const struct ike_task *task,
 			 const struct ike_message *response)
 {
-	const struct ike_notify *cookie = ike_find_notify(&response->payloads.extras, IKE_N_COOKIE2);
+	const struct ike_notify *cookie = ike_find_notify(&response->payloads.extras,
+							  IKE_N_COOKIE2);
 
 	if (cookie && bytes_equal(cookie->data, BYTES(task->nonce, sizeof(task->nonce))))
 		return true;

@@ -70,7 +70,8 @@ void ike_sa_explain(struct ike_sa *sa, enum ike_cause cause, const struct ike_me
 	if (sa->closed)
 		return;
 	va_start(arguments, format);
-	finish_ending(start_ending(&sa->ending, sa, stage_of(sa), message), cause, format, arguments);
+	finish_ending(start_ending(&sa->ending, sa, stage_of(sa), message), cause, format,
+		      arguments);
 	va_end(arguments);
 }
 
@@ -96,11 +97,11 @@ static const char *silence_advice(const struct ike_sa *sa)
 		return "check the address, that this UDP port is not filtered, and the proposals, since some gateways ignore those they dislike";
 	if (sa->state != IKE_STATE_IDENTIFY)
 		return "check the network, and that the gateway can reach its core";
-	if (sa->fragmentation)
-		return floated ? "IKE_SA_INIT was answered, so check that this UDP port is not filtered" :
-				 "IKE_SA_INIT was answered, so check the path MTU and the gateway's log";
-	return floated ? "IKE_SA_INIT was answered, so check that neither this UDP port nor IP fragments are filtered" :
-			 "IKE_SA_INIT was answered, so check that IP fragments are not filtered";
+	if (floated && sa->fragmentation)
+		return "IKE_SA_INIT was answered, so check that this UDP port is not filtered";
+	if (floated)
+		return "IKE_SA_INIT was answered, so check that neither this UDP port nor IP fragments are filtered";
+	return "IKE_SA_INIT was answered, so check the path MTU, and that IP fragments are not filtered";
 }
 
 void ike_sa_explain_timeout(struct ike_sa *sa)
@@ -137,12 +138,14 @@ void ike_sa_explain_redirect(struct ike_sa *sa, const struct ike_message *messag
 void ike_mismatch_text(char *text, size_t size, const struct ike_terms *terms, struct bytes theirs)
 {
 	const char *name = terms->protocol == IKE_PROTOCOL_IKE ? "IKE" : "ESP";
+	const char *hint = "";
 
+	if (ike_offers_legacy(theirs))
+		hint = ", or turn on the legacy setting for its weak groups";
 	snprintf(text, size,
 		 "no %s proposal in common (NO_PROPOSAL_CHOSEN); change the %s proposals%s. The peer has %s; we have %s",
-		 name, name,
-		 ike_offers_legacy(theirs) ? ", or turn on the legacy setting for its weak groups" : "",
-		 ike_offers_text(theirs).text, ike_proposals_text(terms->ours).text);
+		 name, name, hint, ike_offers_text(theirs).text,
+		 ike_proposals_text(terms->ours).text);
 }
 
 static const char *refusal_advice(uint16_t notify)

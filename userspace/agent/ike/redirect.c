@@ -61,7 +61,8 @@ bool ike_redirect_init(struct ike_engine *engine, const struct ike_message *requ
 bool ike_follow_redirect(struct ike_sa *sa, const struct ike_message *message, struct bytes nonce,
 			 enum ike_parting parting)
 {
-	const struct ike_notify *notify = ike_find_notify(&message->payloads.extras, IKE_N_REDIRECT);
+	const struct ike_notify *notify = ike_find_notify(&message->payloads.extras,
+							  IKE_N_REDIRECT);
 	char gateway[IKE_MAX_GATEWAY];
 	struct bytes repeated;
 

@@ -23,7 +23,8 @@ void ike_log_rekey_refusal(struct ike_sa *sa, const char *what, uint16_t notify)
 
 	if (notify == IKE_N_TEMPORARY_FAILURE)
 		return;
-	snprintf(text, sizeof(text), "rekeying the %s: %s", what, ike_refusal_text(sa, notify).text);
+	snprintf(text, sizeof(text), "rekeying the %s: %s", what,
+		 ike_refusal_text(sa, notify).text);
 	ike_log_failure(sa->engine, &sa->path, text);
 }
 
@@ -61,7 +62,8 @@ static bool build_rekey(struct ike_sa *sa, struct ike_task *task, struct ike_bui
 	if (sa->rekey_at > ike_now(sa))
 		return false;
 	task->channel = ike_channel_new(sa, true);
-	if (!task->channel || !ike_dh_start(&task->dh, task->group ?: sa->channel->keys.suite.group)) {
+	if (!task->channel ||
+	    !ike_dh_start(&task->dh, task->group ?: sa->channel->keys.suite.group)) {
 		ike_sa_out_of_memory(sa);
 		return false;
 	}

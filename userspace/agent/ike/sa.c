@@ -153,6 +153,12 @@ void ike_sa_receive_malformed(struct ike_sa *sa, const struct ike_message *messa
 	ike_sa_close(sa, is_response ? IKE_PART_DELETING : IKE_PART_LINGERING);
 }
 
+/* A closed SA keeps its channel pointer until the owner has been told. */
+static bool awaits_report(const struct ike_sa *sa)
+{
+	return sa->closed && sa->channel;
+}
+
 static uint64_t open_deadline(const struct ike_sa *sa)
 {
 	uint64_t deadline = sa->expire_at;
@@ -173,8 +179,7 @@ uint64_t ike_sa_deadline(const struct ike_sa *sa)
 	const struct ike_channel *channel;
 	uint64_t deadline = IKE_NEVER;
 
-	/* A closed SA keeps its channel pointer until the owner has been told. */
-	if (sa->closed && (sa->channel || sa->silent))
+	if (awaits_report(sa) || sa->silent)
 		return 0;
 	if (!sa->closed)
 		deadline = open_deadline(sa);
@@ -216,7 +221,8 @@ static void run_channels(struct ike_sa *sa, uint64_t now)
 
 	if (sa->successor && sa->successor->expire_at <= now)
 		ike_adopt_successor(sa, 0);
-	for (channel = LIST_FIRST(&sa->channels); channel; channel = next) {
+	/* Tasks point to channels, so none is freed between closing and the report of it. */
+	for (channel = LIST_FIRST(&sa->channels); channel && !awaits_report(sa); channel = next) {
 		next = LIST_NEXT(channel, siblings);
 		ike_channel_run(channel, now);
 	}
@@ -252,7 +258,7 @@ void ike_sa_run(struct ike_sa *sa)
 		ike_init_start(sa);
 	if (!sa->closed && sa->state == IKE_STATE_ESTABLISHED)
 		run_established(sa, now);
-	if (sa->closed && sa->channel)
+	if (awaits_report(sa))
 		report_closed(sa, now);
 	run_channels(sa, now);
 

@@ -159,9 +159,11 @@ bool ike_add_signature(struct ike_builder *b, EVP_PKEY *key, unsigned int peer_h
 	struct scheme scheme = {};
 
 	if (!choose_scheme(key, peer_hashes, &scheme))
-		return fail(error, "the peer cannot verify our type of key; use an RSA certificate");
+		return fail(error,
+			    "the peer cannot verify our type of key; use an RSA certificate");
 	if (scheme.hash == NID_sha1 && !sha1)
-		return fail(error, "the peer needs an RSA signature with SHA-1, which is turned off");
+		return fail(error,
+			    "the peer needs an RSA signature with SHA-1, which is turned off");
 	if (!write_signature(&w, key, &scheme, octets)) {
 		ERR_clear_error();
 		return fail(error, "cannot sign with the private key");
@@ -270,7 +272,8 @@ static bool check_signature(const struct ike_payloads *peer, EVP_PKEY *key, bool
 		if (!read_scheme(read_counted(&r, 1), key, &scheme))
 			return fail(error, "the peer signed with an unsupported algorithm");
 	} else if (!classic_scheme(key, &scheme) || scheme.method != peer->auth_method) {
-		return fail(error, "the peer's authentication method %u does not fit its certificate",
+		return fail(error,
+			    "the peer's authentication method %u does not fit its certificate",
 			    peer->auth_method);
 	}
 	if (scheme.hash == NID_sha1 && !sha1)
@@ -280,7 +283,8 @@ static bool check_signature(const struct ike_payloads *peer, EVP_PKEY *key, bool
 	if (peer->auth_method != IKE_AUTH_SIGNATURE && peer->auth_method != IKE_AUTH_RSA)
 		signature = ecdsa_pair_to_der(signature, der);
 	return verify(key, &scheme, signature, octets) ||
-	       fail(error, "the peer's signature is wrong; check that its key fits its certificate");
+	       fail(error,
+		    "the peer's signature is wrong; check that its key fits its certificate");
 }
 
 bool ike_verify_signature(const struct ike_payloads *peer, EVP_PKEY *key, bool sha1,
