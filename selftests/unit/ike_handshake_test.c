@@ -16,7 +16,8 @@ static void attaches_and_narrows(void **state)
 	assert_string_equal(ip_address_text(&granted->first).text, "10.0.0.2");
 	assert_string_equal(ip_address_text(&granted->last).text, "10.0.0.2");
 	assert_false(ue->encap || gateway->encap || gateway->initial_contact);
-	assert_string_equal(ike_sa_suite(ue->sa, suite, sizeof(suite)), "aes128gcm16-prfsha256-x25519");
+	assert_string_equal(ike_sa_suite(ue->sa, suite, sizeof(suite)),
+			    "aes128gcm16-prfsha256-x25519");
 	assert_int_equal(net->ue.last_keys.spi_r, net->gateway.last_keys.spi_r);
 	assert_string_equal(net->ue.last_keys.wireshark_integ, "NONE [RFC4306]");
 	assert_int_equal(ike_engine_stats(net->gateway.engine)->half_open, 0);
@@ -234,7 +235,8 @@ static void timeouts_name_the_stage(void **state)
 
 	net->loss = 0;
 	net->filter = block_nat_port;
-	assert_closed(net_attach(net), IKE_CAUSE_TIMEOUT, "IKE_AUTH: no answer from 198.51.100.1:4500");
+	assert_closed(net_attach(net), IKE_CAUSE_TIMEOUT,
+		      "IKE_AUTH: no answer from 198.51.100.1:4500");
 	assert_drains(net);
 }
 
@@ -329,7 +331,8 @@ static void flood(struct net *net, unsigned int count)
 	for (unsigned int i = 1; i <= count; i++) {
 		memcpy(request->data, &i, sizeof(i));
 		request->path.remote.port = i;
-		ike_engine_input(net->gateway.engine, &request->path, BYTES(request->data, request->len));
+		ike_engine_input(net->gateway.engine, &request->path,
+				 BYTES(request->data, request->len));
 	}
 	ike_sa_abort(ue->sa);
 }
@@ -347,24 +350,48 @@ static void blind_flood_meets_cookies(void **state)
 	assert_drains(net);
 }
 
-static void flooder_with_cookies_cannot_lock_others_out(void **state)
+/* Starts @count handshakes from the UE's address, which get as far as the network lets them. */
+static void start_handshakes(struct net *net, unsigned int count)
+{
+	while (count--) {
+		struct net_session *ue = net_connect(net);
+
+		net_run(net, 100);
+		ike_sa_abort(ue->sa);
+	}
+}
+
+static void flooder_with_cookies_gets_only_half(void **state)
 {
 	struct net *net = *state;
 	const struct ike_stats *stats = ike_engine_stats(net->gateway.engine);
 
-	net->gateway.config.half_open_limit = 8;
-	net->filter = block_nat_port;
-	for (unsigned int i = 0; i < 40; i++) {
-		net_connect(net);
-		net_run(net, 100);
-		assert_true(stats->sas <= 8);
-	}
-	assert_true(stats->over_limit >= 32);
+	net->gateway.config.half_open_limit = 40;
+	net->ue.delay = 1000 * SECONDS;
+	start_handshakes(net, 100);
+	assert_int_equal(stats->sas, 20);
+	assert_int_equal(stats->over_limit, 80);
 
-	net->filter = NULL;
+	net->ue.delay = 0;
 	net->ue_address = net_address("192.0.2.77");
 	assert_attaches(net);
-	assert_int_equal(stats->sas, 8);
+}
+
+static void stalled_handshakes_make_way(void **state)
+{
+	struct net *net = *state;
+	const struct ike_stats *stats = ike_engine_stats(net->gateway.engine);
+
+	net->gateway.config.half_open_limit = 10;
+	net->filter = block_nat_port;
+	for (int i = 0; i < 60; i++) {
+		net->ue_address.octets[3]++;
+		start_handshakes(net, 1);
+		assert_true(stats->sas <= 10);
+	}
+	net->filter = NULL;
+	assert_attaches(net);
+	assert_int_equal(stats->sas, 10);
 }
 
 int main(void)
@@ -389,7 +416,8 @@ int main(void)
 		NET_TEST(second_authentication),
 		NET_TEST(redirects),
 		NET_TEST(blind_flood_meets_cookies),
-		NET_TEST(flooder_with_cookies_cannot_lock_others_out),
+		NET_TEST(flooder_with_cookies_gets_only_half),
+		NET_TEST(stalled_handshakes_make_way),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -23,6 +23,20 @@ void net_require_at(bool condition, const char *text, const char *file, int line
 	abort();
 }
 
+atomic_bool net_allocating;
+
+void *net_alloc(size_t size)
+{
+	void *memory;
+
+	net_allocating = true;
+	memory = calloc(1, size);
+	net_allocating = false;
+	if (!memory)
+		abort();
+	return memory;
+}
+
 /* SplitMix64 */
 static uint64_t next_random(uint64_t *state)
 {
@@ -101,9 +115,8 @@ static void host_init(struct net *net, struct net_host *host, uint32_t first_spi
 struct net *net_new(uint64_t seed)
 {
 	static const RAND_METHOD seeded = { .bytes = seeded_bytes };
-	struct net *net = calloc(1, sizeof(*net));
+	struct net *net = net_alloc(sizeof(*net));
 
-	net_require(net);
 	current_seed = seed;
 	openssl_state = ~seed;
 	RAND_set_rand_method(&seeded);
@@ -177,9 +190,8 @@ static bool route(const struct net *net, bool from_ue, struct ike_path *path)
 static void enqueue(struct net *net, struct net_host *to, const struct ike_path *path,
 		    struct bytes datagram)
 {
-	struct net_packet *packet = malloc(sizeof(*packet) + datagram.len), *later;
+	struct net_packet *packet = net_alloc(sizeof(*packet) + datagram.len), *later;
 
-	net_require(packet);
 	packet->due = net->now + LATENCY + net_random(net, net->jitter);
 	packet->to = to;
 	packet->path = *path;
@@ -233,7 +245,6 @@ struct net_session *net_connect(struct net *net)
 	params.extras = &extras;
 	params.owner = session;
 	session->sa = ike_sa_connect(net->ue.engine, &params);
-	net_require(session->sa);
 	return session;
 }
 
@@ -305,7 +316,8 @@ static bool is_heard(const struct net_session *from, const struct net_session *t
 	for (size_t i = 0; i < NET_MAX_CHILDREN; i++) {
 		const struct net_child *child = &from->children[i];
 
-		if (child->child && (!child->up || pair_count(child) != 1 || !receiver_of(child, to)))
+		if (child->child &&
+		    (!child->up || pair_count(child) != 1 || !receiver_of(child, to)))
 			return false;
 	}
 	return true;
@@ -313,7 +325,8 @@ static bool is_heard(const struct net_session *from, const struct net_session *t
 
 bool net_agree(const struct net_session *a, const struct net_session *b)
 {
-	return a->sa && b->sa && a->established && b->established && is_heard(a, b) && is_heard(b, a);
+	return a->sa && b->sa && a->established && b->established && is_heard(a, b) &&
+	       is_heard(b, a);
 }
 
 unsigned int net_children_up(const struct net_session *session)
@@ -378,7 +391,8 @@ bool net_step(struct net *net, uint64_t until)
 	/* Packets go first: the engine must cope with input between its timer runs. */
 	if (packet && packet->due <= net->now) {
 		TAILQ_REMOVE(&net->packets, packet, link);
-		ike_engine_input(packet->to->engine, &packet->path, BYTES(packet->data, packet->len));
+		ike_engine_input(packet->to->engine, &packet->path,
+				 BYTES(packet->data, packet->len));
 		free(packet);
 	} else if (!host_step(&net->ue)) {
 		host_step(&net->gateway);

@@ -7,6 +7,7 @@
 #ifndef N3AN_TEST_IKE_NET_H
 #define N3AN_TEST_IKE_NET_H
 
+#include <stdatomic.h>
 #include <sys/queue.h>
 
 #include "ike/ike.h"
@@ -133,6 +134,10 @@ void net_restart(struct net_host *host);
 unsigned int net_children_up(const struct net_session *session);
 /* Whether each child of either is the other's too, with one pair and the same keys. */
 bool net_agree(const struct net_session *a, const struct net_session *b);
+
+/* For the simulation's own memory. A test that makes allocations fail spares these. */
+extern atomic_bool net_allocating;
+void *net_alloc(size_t size);
 
 /* Between ike_net.c and ike_owner.c */
 extern const struct ike_ops net_ops;

@@ -2,7 +2,6 @@
 /* The owner of each simulated engine. */
 #include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "support/ike_net.h"
@@ -33,9 +32,8 @@ static bool has_private(const struct ike_extras *extras)
 
 struct net_session *net_session_new(struct net_host *host)
 {
-	struct net_session *session = calloc(1, sizeof(*session));
+	struct net_session *session = net_alloc(sizeof(*session));
 
-	net_require(session);
 	session->host = host;
 	LIST_INSERT_HEAD(&host->sessions, session, link);
 	return session;
@@ -45,7 +43,8 @@ struct net_child *net_child_new(struct net_session *session)
 {
 	for (size_t i = 0; i < NET_MAX_CHILDREN; i++) {
 		if (!session->children[i].used) {
-			session->children[i] = (struct net_child){ .session = session, .used = true };
+			session->children[i] = (struct net_child){ .session = session,
+								   .used = true };
 			return &session->children[i];
 		}
 	}
@@ -109,7 +108,8 @@ void net_answer(struct net_session *session)
 	else if (step == NET_RESPOND)
 		ike_sa_eap(session->sa, BYTES(eap_response, sizeof(eap_response)), NULL);
 	else if (step == NET_SUCCEED)
-		ike_sa_eap_success(session->sa, BYTES(eap_success, sizeof(eap_success)), host->msk, NULL);
+		ike_sa_eap_success(session->sa, BYTES(eap_success, sizeof(eap_success)), host->msk,
+				   NULL);
 	else
 		accept_sa(session);
 }
@@ -147,9 +147,11 @@ static void on_log_keys(void *context, const struct ike_key_log *keys)
 	host->last_keys = *keys;
 }
 
-static void on_auth_request(void *context, struct ike_sa *sa, const struct ike_auth_request *request)
+static void on_auth_request(void *context, struct ike_sa *sa,
+			    const struct ike_auth_request *request)
 {
-	struct net_session *session = request->round == 1 ? net_session_new(context) : session_of(sa);
+	struct net_session *session = request->round == 1 ? net_session_new(context) :
+	session_of(sa);
 
 	session->sa = sa;
 	session->auth_requests++;
@@ -164,7 +166,8 @@ static void on_eap(struct ike_sa *sa, struct bytes packet, const struct ike_extr
 
 	session->eap_packets++;
 	if (session->host->config.responder)
-		plan_answer(session, session->eap_packets % EAP_ROUNDS ? NET_CHALLENGE : NET_SUCCEED);
+		plan_answer(session,
+			    session->eap_packets % EAP_ROUNDS ? NET_CHALLENGE : NET_SUCCEED);
 	else if (packet.data[0] == EAP_FAILURE)
 		ike_sa_reject(sa, 0, BYTES(NULL, 0), NULL, "EAP failed");
 	else
@@ -190,7 +193,8 @@ static void on_child_established(struct ike_child *handle, const struct ike_extr
 	meddle(child->session);
 }
 
-static void on_established(struct ike_sa *sa, struct ike_child *child, const struct ike_extras *extras)
+static void on_established(struct ike_sa *sa, struct ike_child *child,
+			   const struct ike_extras *extras)
 {
 	struct net_session *session = session_of(sa);
 
@@ -253,7 +257,8 @@ static uint64_t on_last_received(struct ike_sa *sa)
 }
 
 static void on_child_request(struct ike_sa *sa, struct ike_child *child,
-			     const struct ike_child_params *request, const struct ike_extras *extras)
+			     const struct ike_child_params *request,
+			     const struct ike_extras *extras)
 {
 	struct net_session *session = session_of(sa);
 	struct ike_child_params params = session->host->child;
