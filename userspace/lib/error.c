@@ -22,8 +22,9 @@ int n3an_fail(struct n3an *n3an, int err, const char *text)
 	char buffer[64];
 
 	*n3an->error_attribute = '\0';
-	snprintf(n3an->error, sizeof(n3an->error), "%s",
-		 text ?: strerror_r(-err, buffer, sizeof(buffer)));
+	snprintf(n3an->error, sizeof(n3an->error), "%s%s",
+		 text ?: strerror_r(-err, buffer, sizeof(buffer)),
+		 err == -EPERM ? ": it needs CAP_NET_ADMIN" : "");
 	return err;
 }
 
@@ -100,7 +101,7 @@ int n3an_refused(struct n3an *n3an, int err, struct nlmsghdr *reply,
 	int header = reply->nlmsg_type == NLMSG_ERROR ? sizeof(struct nlmsgerr) : sizeof(int);
 	struct nlattr *extack[NLMSGERR_ATTR_MAX + 1];
 
-	n3an_fail(n3an, err, err == -EPERM ? "Operation not permitted: it needs CAP_NET_ADMIN" : NULL);
+	n3an_fail(n3an, err, NULL);
 	if (!(reply->nlmsg_flags & NLM_F_ACK_TLVS) ||
 	    nlmsg_parse(reply, header, extack, NLMSGERR_ATTR_MAX, NULL))
 		return err;
