@@ -201,7 +201,7 @@ static uint64_t present(struct usim *usim, uint64_t sqn)
 	return sqn;
 }
 
-static void usim_keeps_one_number_for_each_index(void **unused)
+static void usim_keeps_one_number_per_index(void **unused)
 {
 	struct ue_state *state = ue_state_open(NULL, &error);
 	struct usim_config config = rig_usim_config();
@@ -223,11 +223,11 @@ static void usim_keeps_one_number_for_each_index(void **unused)
 	ue_state_close(state);
 }
 
+#define REFUSE(change) \
+	"CREATE TRIGGER t BEFORE " change " ON sequence BEGIN SELECT raise(FAIL, 'full'); END"
+
 static void no_answer_without_a_stored_number(void **unused)
 {
-	static const char refuse[] =
-		"CREATE TRIGGER a BEFORE INSERT ON sequence BEGIN SELECT raise(FAIL, 'full'); END;\n"
-		"CREATE TRIGGER b BEFORE UPDATE ON sequence BEGIN SELECT raise(FAIL, 'full'); END";
 	struct subscriber_db *db = open_with_subscriber(0);
 	struct ue_state *state = ue_state_open("state", &error);
 	struct usim_config config = rig_usim_config();
@@ -236,9 +236,9 @@ static void no_answer_without_a_stored_number(void **unused)
 	struct aka_vector v = {};
 	struct usim_answer answer;
 
-	sql("subscribers", refuse);
+	sql("subscribers", REFUSE("UPDATE"));
 	assert_int_equal(draw(db, 0), -EIO);
-	sql("state", refuse);
+	sql("state", REFUSE("INSERT"));
 	milenage_make_vector(&key, SQN(1, 0), 0, &v);
 	assert_int_equal(usim_authenticate(usim, v.rand, v.autn, &answer, &error), USIM_ERROR);
 	assert_int_equal(answer.result.res_len, 0);
@@ -331,9 +331,9 @@ static void temporary_identities_survive_a_kill(void **unused)
 
 	open_on_disk(&rig);
 	assert_true(rig_run(&rig));
-	assert_string_equal(rig.trace, "fast fast success");
+	assert_string_equal(rig.trace, "fast/fast success");
 	assert_true(rig_run(&rig));
-	assert_string_equal(rig.trace, "challenge challenge success");
+	assert_string_equal(rig.trace, "challenge/challenge success");
 	assert_int_equal(eap_peer_identity(rig.peer)[0], '2');
 	rig_close(&rig);
 }
@@ -367,7 +367,7 @@ int main(void)
 		scratch_test(files_are_private),
 		scratch_test(deleted_keys_leave_the_disk),
 		scratch_test(network_numbers_only_grow),
-		scratch_test(usim_keeps_one_number_for_each_index),
+		scratch_test(usim_keeps_one_number_per_index),
 		scratch_test(no_answer_without_a_stored_number),
 		scratch_test(no_number_is_used_twice_across_kills),
 		scratch_test(temporary_identities_survive_a_kill),

@@ -6,9 +6,9 @@
 
 #include "support/eap_rig.h"
 
-#define FULL	"challenge challenge success"
-#define FAST	"fast fast success"
-#define REFUSED	"notify notify failure"
+#define FULL	"challenge/challenge success"
+#define FAST	"fast/fast success"
+#define REFUSED	"notify/notify failure"
 
 static const enum eap_type all_methods[] = { EAP_TYPE_AKA, EAP_TYPE_AKA_PRIME, EAP_TYPE_SIM };
 static struct eap_rig rig;
@@ -59,7 +59,7 @@ static const char *after_start(const char *packets)
 	static char text[sizeof(rig.trace)];
 
 	snprintf(text, sizeof(text), "%s%s",
-		 rig.peer_config.methods[0] == EAP_TYPE_SIM ? "start start " : "", packets);
+		 rig.peer_config.methods[0] == EAP_TYPE_SIM ? "start/start " : "", packets);
 	return text;
 }
 
@@ -105,11 +105,11 @@ static void methods_are_negotiated(void **state)
 	rig.peer_config.methods[0] = EAP_TYPE_AKA_PRIME;
 	expect(true, FULL);
 	rig.first_identity = "anonymous@example.org";
-	expect(true, "permanent? nak permanent? identity " FULL);
+	expect(true, "permanent?/nak permanent?/identity " FULL);
 	assert_int_equal(eap_peer_method(rig.peer), EAP_TYPE_AKA_PRIME);
 
 	rig.peer_config.methods[0] = EAP_TYPE_SIM;
-	expect(false, "permanent? nak failure");
+	expect(false, "permanent?/nak failure");
 	assert_contains(eap_peer_failure(rig.peer), "wants EAP-AKA");
 	assert_contains(eap_server_failure(rig.server), "no EAP method");
 }
@@ -119,7 +119,7 @@ static void usim_ahead_is_resynchronised_once(void **state)
 	for (size_t i = 0; i < 2; i++) {
 		use(all_methods[i]);
 		rig.usim_config.sqn = 0x123456789;
-		expect(true, "challenge auts " FULL);
+		expect(true, "challenge/auts " FULL);
 		expect(true, FULL);
 	}
 }
@@ -128,11 +128,11 @@ static void wrong_auts_fails_cleanly(void **state)
 {
 	rig.usim_config.sqn = 1000;
 	CHANGE(1, .omit = AT_AUTS, .clear = "0404 0102030405060708090a0b0c0d0e");
-	expect(false, "challenge auts " REFUSED);
+	expect(false, "challenge/auts " REFUSED);
 	assert_contains(eap_peer_failure(rig.peer), "AUTS");
 
 	CHANGE(3, .packet = "02020018 17040000 0404 0102030405060708090a0b0c0d0e");
-	expect(false, "challenge auts challenge challenge " REFUSED);
+	expect(false, "challenge/auts challenge/challenge " REFUSED);
 	assert_contains(eap_server_failure(rig.server), "sequence number again");
 }
 
@@ -144,8 +144,8 @@ static void wrong_keys_are_named_at_both_ends(void **state)
 			rig.usim_config.k[0] ^= wrong_k;
 			rig.usim_config.op_is_opc = !wrong_k;
 			expect(false, after_start(*method == EAP_TYPE_SIM ?
-						  "challenge error failure" :
-						  "challenge reject failure"));
+						  "challenge/error failure" :
+						  "challenge/reject failure"));
 			assert_contains(eap_peer_failure(rig.peer), "check K and OP or OPc");
 			assert_contains(eap_server_failure(rig.server), "check K and OP or OPc");
 			assert_false(eap_peer_network_authenticated(rig.peer));
@@ -173,10 +173,10 @@ static void temporary_identities(void **state)
 		enable_everything();
 		for (int run = 0; run < 7; run++) {
 			if (run % 3)
-				expect(true, "fast fast notify notify success");
+				expect(true, "fast/fast notify/notify success");
 			else
 				expect(true,
-				       after_start("challenge challenge notify notify success"));
+				       after_start("challenge/challenge notify/notify success"));
 			assert_int_equal(!strstr(eap_peer_identity(rig.peer), RIG_IMSI), run > 0);
 			assert_contains(eap_peer_identity(rig.peer), RIG_REALM);
 			assert_string_equal(eap_server_subject(rig.server)->imsi, RIG_IMSI);
@@ -197,13 +197,13 @@ static void server_that_forgot_asks_ever_more_strictly(void **state)
 		rig.server_config.protected_result = false;
 		expect(true, after_start(FULL));
 		rig.first_identity = "anonymous";
-		expect(true, *method == EAP_TYPE_SIM ? "any? start " FAST : "any? identity " FAST);
+		expect(true, *method == EAP_TYPE_SIM ? "any?/start " FAST : "any?/identity " FAST);
 
 		assert_int_equal(subscriber_delete(rig.db, RIG_IMSI), 0);
 		assert_int_equal(subscriber_add(rig.db, &subscriber, &key, false), 0);
 		expect(true, *method == EAP_TYPE_SIM ?
-		       "any? start full? start permanent? start " FULL :
-		       "any? identity full? identity permanent? identity " FULL);
+		       "any?/start full?/start permanent?/start " FULL :
+		       "any?/identity full?/identity permanent?/identity " FULL);
 	}
 }
 
@@ -224,11 +224,11 @@ static void reauth_identity_is_used_once_and_counter_must_grow(void **state)
 
 		record[1] = 1;
 		ue_state_put(rig.state, RIG_IMSI, name, BYTES(record, len));
-		expect(true, *method == EAP_TYPE_SIM ? "fast fast start start " FULL :
-						       "fast fast " FULL);
+		expect(true, *method == EAP_TYPE_SIM ? "fast/fast start/start " FULL :
+						       "fast/fast " FULL);
 		record[1] = 0;
 		ue_state_put(rig.state, RIG_IMSI, name, BYTES(record, len));
-		expect(true, *method == EAP_TYPE_SIM ? "full? start " FULL : "full? identity " FULL);
+		expect(true, *method == EAP_TYPE_SIM ? "full?/start " FULL : "full?/identity " FULL);
 	}
 }
 
@@ -242,6 +242,7 @@ static void refused_temporary_identities_are_dropped(void **state)
 	for (const char *digit = first_digits; *digit; digit++) {
 		assert_false(rig_run(&rig));
 		assert_int_equal(eap_peer_identity(rig.peer)[0], *digit);
+		assert_int_equal(eap_peer_may_retry(rig.peer), *digit != '0');
 	}
 }
 
@@ -258,7 +259,7 @@ static void success_out_of_turn_is_refused(void **state)
 	assert_int_equal(eap_peer_msk(rig.peer).len, 0);
 
 	CHANGE(2, .packet = "0102000c 170c0000 0c01c000");
-	expect(false, "challenge challenge notify error success");
+	expect(false, "challenge/challenge notify/error success");
 	CHANGE(2, .omit = AT_MAC);
 	assert_false(rig_run(&rig));
 	assert_contains(eap_peer_failure(rig.peer), "AT_MAC");
@@ -271,6 +272,10 @@ static void protected_failure_is_reported(void **state)
 	assert_false(rig_run(&rig));
 	assert_int_equal(eap_peer_notification(rig.peer), SIMAKA_NOT_SUBSCRIBED);
 	assert_contains(eap_peer_failure(rig.peer), "not subscribed");
+	assert_false(eap_peer_may_retry(rig.peer));
+	CHANGE(2, .omit = AT_NOTIFICATION, .clear = "0c010402");
+	assert_false(rig_run(&rig));
+	assert_true(eap_peer_may_retry(rig.peer));
 }
 
 static void notification_of_another_fast_round_is_refused(void **state)
@@ -287,11 +292,11 @@ static void checkcode_covers_identity_rounds(void **state)
 	for (unsigned int step = 0; step < 2; step++) {
 		rig.first_identity = "anonymous";
 		CHANGE(step, .clear = "f0010000");
-		expect(false, "permanent? identity challenge error failure");
+		expect(false, "permanent?/identity challenge/error failure");
 		assert_contains(eap_peer_failure(rig.peer), "AT_CHECKCODE");
 	}
 	CHANGE(3, .omit = AT_CHECKCODE, .clear = "86010000");
-	expect(false, "permanent? identity challenge challenge " REFUSED);
+	expect(false, "permanent?/identity challenge/challenge " REFUSED);
 	assert_contains(eap_server_failure(rig.server), "AT_CHECKCODE");
 }
 
@@ -302,7 +307,7 @@ static void bidding_down_is_noticed(void **state)
 	expect(true, FULL);
 	rig.server_config.methods[0] = EAP_TYPE_AKA_PRIME;
 	rig.server_config.methods[1] = EAP_TYPE_AKA;
-	expect(false, "challenge reject failure");
+	expect(false, "challenge/reject failure");
 	assert_contains(eap_peer_failure(rig.peer), "bidding down");
 }
 
@@ -314,9 +319,9 @@ static void access_network_name_is_compared(void **state)
 	rig.server_config.network_name = "WLAN:extra";
 	expect(true, FULL);
 	rig.server_config.network_name = "WLANX";
-	expect(false, "challenge reject failure");
+	expect(false, "challenge/reject failure");
 	rig.server_config.network_name = "HRPD";
-	expect(false, "challenge reject failure");
+	expect(false, "challenge/reject failure");
 	assert_contains(eap_peer_failure(rig.peer), "\"HRPD\", not \"WLAN\"");
 }
 
@@ -389,7 +394,7 @@ static void kdf_is_negotiated(void **state)
 	rig.context = "18010001 18010002 18010001";
 	expect(true, FULL);
 	rig.context = "18010001";
-	expect(false, "challenge error failure");
+	expect(false, "challenge/error failure");
 }
 
 static void repeat_request(struct eap_rig *unused, unsigned int step, struct bytes honest,
@@ -411,9 +416,9 @@ static void identity_requests_must_grow_stricter(void **state)
 {
 	rig.first_identity = "anonymous";
 	CHANGE(2, .packet = "0102000c 17050000 0d010000");
-	expect(false, "permanent? identity challenge error failure");
+	expect(false, "permanent?/identity challenge/error failure");
 	CHANGE(2, .packet = "0102000c 17050000 11010000");
-	expect(false, "permanent? identity challenge error failure");
+	expect(false, "permanent?/identity challenge/error failure");
 	assert_contains(eap_peer_failure(rig.peer), "out of order");
 }
 
@@ -475,7 +480,7 @@ static void attributes_of_3gpp(void **state)
 	rig.server_config.short_name = "试验";
 	rig.server_config.request_device_identity = true;
 	rig.tamper = assert_no_clear_imei;
-	expect(true, "challenge challenge notify notify success");
+	expect(true, "challenge/challenge notify/notify success");
 	info = eap_peer_network_info(rig.peer);
 	assert_int_equal(info->trust, TRUST_UNTRUSTED);
 	assert_int_equal(info->ipms, IPMS_RES_NBM);

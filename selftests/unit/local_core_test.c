@@ -114,12 +114,13 @@ static const struct core_events events = {
 
 static void begin_attach(struct tunnel *t)
 {
+	static const struct eap_peer_config defaults;
 	struct usim_config usim = rig_usim_config();
 	struct core_attach request = { .apn = bytes_of_string(t->apn ? : "") };
 
 	usim.imsi = t->imsi ? : RIG_IMSI;
 	t->usim = usim_open(&usim, state, &error);
-	t->peer = eap_peer_new(&(struct eap_peer_config){}, t->usim, state);
+	t->peer = eap_peer_new(&defaults, t->usim, state);
 	request.identity = bytes_of_string(t->idi ? : eap_peer_identity(t->peer));
 	in_op = true;
 	t->ue = core->ops->attach(core, &request, &events, t);

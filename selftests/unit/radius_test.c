@@ -201,7 +201,7 @@ static void lost_requests_are_repeated_unchanged(void **state)
 	assert_int_equal(servers[1].requests, 0);
 	assert_sent(&servers[0], bytes_of_string("\x01\x18" IDENTITY));
 	assert_sent(&servers[0], bytes_of_string("\x1e\x05ims"));
-	assert_sent(&servers[0], bytes_of_string("\x1f\x0b" "192.0.2.7"));
+	assert_sent(&servers[0], bytes_of_string("\037\013192.0.2.7"));
 }
 
 static void silent_server_is_passed_over_and_then_tried_last(void **state)

@@ -17,7 +17,7 @@ static void require(bool condition, const char *what)
 
 struct milenage_key rig_key(void)
 {
-	struct milenage_key key;
+	struct milenage_key key = {};
 
 	require(parse_hex(RIG_K, key.k, AKA_KEY_LEN) && parse_hex(RIG_OPC, key.opc, AKA_KEY_LEN),
 		"bad key");
@@ -99,9 +99,10 @@ static struct bytes deliver(struct eap_rig *rig, unsigned int step, struct bytes
 {
 	uint8_t instead[2 * SIMAKA_PACKET_MAX], *copy;
 	struct writer w = WRITER(instead);
+	const char *separator = step % 2 ? "/" : step ? " " : "";
 	size_t used = strlen(rig->trace);
 
-	snprintf(rig->trace + used, sizeof(rig->trace) - used, "%s%s", used ? " " : "",
+	snprintf(rig->trace + used, sizeof(rig->trace) - used, "%s%s", separator,
 		 packet_name(honest));
 	if (rig->tamper)
 		rig->tamper(rig, step, honest, &w);

@@ -32,7 +32,8 @@ struct eap_rig {
 	struct eap_peer *peer;
 	struct eap_server *server;
 	union eap_vectors vectors;
-	char trace[512];	/* such as "challenge challenge success" */
+	/* Requests and their responses: "challenge/auts challenge/challenge success". */
+	char trace[512];
 };
 
 /* A software USIM, and its key, for RIG_IMSI. */

@@ -15,31 +15,31 @@ struct record_name {
 	char text[32];
 };
 
-static struct record_name record_name(const struct eap_identities *ids, const char *what)
+static struct record_name record_name(enum eap_type method, const char *what)
 {
 	struct record_name name;
 
-	snprintf(name.text, sizeof(name.text), "eap.%d.%s", ids->method, what);
+	snprintf(name.text, sizeof(name.text), "eap.%d.%s", method, what);
 	return name;
 }
 
 /* Reading and writing are best effort: without these, the permanent identity still works. */
 static struct bytes get(const struct eap_identities *ids, const char *what, void *out, size_t size)
 {
-	ssize_t len = ue_state_get(ids->state, usim_imsi(ids->usim), record_name(ids, what).text,
-				   out, size);
+	ssize_t len = ue_state_get(ids->state, usim_imsi(ids->usim),
+				   record_name(ids->method, what).text, out, size);
 
 	return BYTES(out, len < 0 ? 0 : len);
 }
 
 static void put(const struct eap_identities *ids, const char *what, struct bytes value)
 {
-	ue_state_put(ids->state, usim_imsi(ids->usim), record_name(ids, what).text, value);
+	ue_state_put(ids->state, usim_imsi(ids->usim), record_name(ids->method, what).text, value);
 }
 
-static bool drop(const struct eap_identities *ids, const char *what)
+static bool drop(const struct eap_identities *ids, enum eap_type method, const char *what)
 {
-	return !ue_state_delete(ids->state, usim_imsi(ids->usim), record_name(ids, what).text);
+	return !ue_state_delete(ids->state, usim_imsi(ids->usim), record_name(method, what).text);
 }
 
 /* Leaves @nai empty if the result is too long. */
@@ -74,7 +74,8 @@ static void take_reauth(struct eap_identities *ids)
 
 	simaka_context_read(&r, &ids->context);
 	identity = read_counted(&r, 1);
-	if (bytes_equal(read_counted(&r, 1), network_name(ids)) && !r.failed && drop(ids, "reauth"))
+	if (bytes_equal(read_counted(&r, 1), network_name(ids)) && !r.failed &&
+	    drop(ids, ids->method, "reauth"))
 		nai_copy(ids->reauth, identity);
 	OPENSSL_cleanse(record, sizeof(record));
 }
@@ -103,13 +104,21 @@ void eap_identities_load(struct eap_identities *ids, enum eap_type method)
 }
 
 /* RFC 4187 4.1.5 */
-const char *eap_identities_choose(const struct eap_identities *ids, enum simaka_attribute request)
+enum nai_kind eap_identities_choose(const struct eap_identities *ids,
+				    enum simaka_attribute request)
 {
 	if (ids->reauth[0] && (request == AT_NONE || request == AT_ANY_ID_REQ))
-		return ids->reauth;
+		return NAI_REAUTH;
 	if (ids->pseudonym[0] && request != AT_PERMANENT_ID_REQ)
-		return ids->pseudonym;
-	return ids->permanent;
+		return NAI_PSEUDONYM;
+	return NAI_PERMANENT;
+}
+
+const char *eap_identities_get(const struct eap_identities *ids, enum nai_kind kind)
+{
+	if (kind == NAI_REAUTH)
+		return ids->reauth;
+	return kind == NAI_PSEUDONYM ? ids->pseudonym : ids->permanent;
 }
 
 void eap_identities_learn(struct eap_identities *ids, const struct simaka_message *message)
@@ -139,9 +148,7 @@ void eap_identities_save(struct eap_identities *ids, const struct simaka_context
 	OPENSSL_cleanse(record, sizeof(record));
 }
 
-void eap_identities_forget_pseudonym(struct eap_identities *ids)
+void eap_identities_forget_pseudonym(const struct eap_identities *ids, enum eap_type method)
 {
-	if (ids->pseudonym[0])
-		drop(ids, "pseudonym");
-	ids->pseudonym[0] = '\0';
+	drop(ids, method, "pseudonym");
 }

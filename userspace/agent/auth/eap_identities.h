@@ -28,12 +28,14 @@ struct eap_identities {
 void eap_identities_load(struct eap_identities *ids, enum eap_type method);
 
 /* The most private one that answers @request, which may be AT_NONE. */
-const char *eap_identities_choose(const struct eap_identities *ids, enum simaka_attribute request);
+enum nai_kind eap_identities_choose(const struct eap_identities *ids,
+				    enum simaka_attribute request);
+const char *eap_identities_get(const struct eap_identities *ids, enum nai_kind kind);
 
 /* Notes those in a verified message. */
 void eap_identities_learn(struct eap_identities *ids, const struct simaka_message *message);
 /* Stores them, once the exchange has succeeded. */
 void eap_identities_save(struct eap_identities *ids, const struct simaka_context *context);
-void eap_identities_forget_pseudonym(struct eap_identities *ids);
+void eap_identities_forget_pseudonym(const struct eap_identities *ids, enum eap_type method);
 
 #endif

@@ -28,7 +28,8 @@ struct eap_peer *eap_peer_new(const struct eap_peer_config *config, struct usim 
 	peer->ids.usim = usim;
 	peer->ids.state = state;
 	eap_identities_load(&peer->ids, peer->config.methods[0]);
-	memcpy(peer->outer_identity, eap_identities_choose(&peer->ids, AT_NONE), NAI_SIZE);
+	peer->outer_kind = eap_identities_choose(&peer->ids, AT_NONE);
+	memcpy(peer->outer_identity, eap_identities_get(&peer->ids, peer->outer_kind), NAI_SIZE);
 	simaka_set_identity(&peer->x, bytes_of_string(peer->outer_identity));
 	return peer;
 }
@@ -38,8 +39,8 @@ void eap_peer_free(struct eap_peer *peer)
 	if (!peer)
 		return;
 	/* A network that turns a pseudonym away, in EAP or outside it, would do so for ever. */
-	if (!peer->network_authenticated && !strcmp(peer->outer_identity, peer->ids.pseudonym))
-		eap_identities_forget_pseudonym(&peer->ids);
+	if (!peer->network_authenticated && peer->outer_kind == NAI_PSEUDONYM)
+		eap_identities_forget_pseudonym(&peer->ids, peer->config.methods[0]);
 	simaka_exchange_clear(&peer->x);
 	OPENSSL_clear_free(peer, sizeof(*peer));
 }
@@ -209,6 +210,13 @@ struct bytes eap_peer_emsk(const struct eap_peer *peer)
 const char *eap_peer_failure(const struct eap_peer *peer)
 {
 	return peer->phase == PEER_LOST || peer->phase == PEER_FAILED ? peer->failure.text : NULL;
+}
+
+bool eap_peer_may_retry(const struct eap_peer *peer)
+{
+	if (peer->network_authenticated)
+		return peer->notification == SIMAKA_TEMPORARILY_DENIED;
+	return peer->usim_failed || peer->outer_kind != NAI_PERMANENT;
 }
 
 int eap_peer_notification(const struct eap_peer *peer)

@@ -75,6 +75,12 @@ struct bytes eap_peer_emsk(const struct eap_peer *peer);
  */
 const char *eap_peer_failure(const struct eap_peer *peer);
 
+/*
+ * True if a failure may not recur: a temporary identity was refused and has been
+ * dropped, the card could not be reached, or the network said "temporarily denied".
+ */
+bool eap_peer_may_retry(const struct eap_peer *peer);
+
 /* The AT_NOTIFICATION code that came under a valid AT_MAC, or -1. */
 int eap_peer_notification(const struct eap_peer *peer);
 

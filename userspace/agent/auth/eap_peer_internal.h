@@ -24,10 +24,12 @@ struct eap_peer {
 	struct eap_identities ids;
 	struct simaka_exchange x;
 	char outer_identity[NAI_SIZE];
+	enum nai_kind outer_kind;
 
 	enum peer_phase phase;
 	struct error failure;
 	bool network_authenticated;
+	bool usim_failed;
 	bool notified;
 	int notification;
 	struct eap_network_info network;

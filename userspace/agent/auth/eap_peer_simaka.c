@@ -80,7 +80,7 @@ static bool on_identity(struct round *round)
 	enum simaka_attribute request = simaka_identity_request(round->request);
 	struct eap_peer *peer = round->peer;
 	struct simaka_exchange *x = round->x;
-	const char *identity = NULL;
+	enum nai_kind given = NAI_UNKNOWN;
 
 	if (!request && x->method != EAP_TYPE_SIM)
 		return malformed(round, "it asks for no identity");
@@ -91,13 +91,13 @@ static bool on_identity(struct round *round)
 
 	start_response(round, round->request->subtype);
 	if (request) {
-		identity = eap_identities_choose(&peer->ids, request);
-		simaka_set_identity(x, bytes_of_string(identity));
+		given = eap_identities_choose(&peer->ids, request);
+		simaka_set_identity(x, bytes_of_string(eap_identities_get(&peer->ids, given)));
 		simaka_write(&x->out, AT_IDENTITY, simaka_identity(x));
 	}
-	if (request == AT_PERMANENT_ID_REQ)
-		eap_identities_forget_pseudonym(&peer->ids);
-	if (identity != peer->ids.reauth) {
+	if (request == AT_PERMANENT_ID_REQ && peer->ids.pseudonym[0])
+		eap_identities_forget_pseudonym(&peer->ids, x->method);
+	if (given != NAI_REAUTH) {
 		peer->ids.reauth[0] = '\0';
 		if (x->method == EAP_TYPE_SIM && !prepare_sim_challenge(round))
 			return false;
@@ -199,8 +199,10 @@ static bool on_sim_challenge(struct round *round)
 			round->client_error = SIM_RANDS_NOT_FRESH;
 			return malformed(round, "it repeats a RAND");
 		}
-		if (usim_authenticate_gsm(peer->usim, triplet, round->error) != USIM_OK)
+		if (usim_authenticate_gsm(peer->usim, triplet, round->error) != USIM_OK) {
+			peer->usim_failed = true;
 			return false;
+		}
 		write_copy(&sres, triplet->sres, GSM_SRES_LEN);
 	}
 	if (!sim_derive_keys(&round->x->keys, simaka_identity(round->x), round->triplets, count,
@@ -359,6 +361,7 @@ static bool on_aka_challenge(struct round *round)
 		return fail(round->error, "the USIM rejected the network's AUTN (MAC failure): %s",
 			    CHECK_KEYS);
 	default:
+		round->peer->usim_failed = true;
 		return false;
 	}
 }

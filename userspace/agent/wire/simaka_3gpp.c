@@ -20,12 +20,13 @@
 #define IMEISV_DIGITS		16
 #define FILLER			0xf
 
-/* TS 23.038 6.2.1 */
-static const char16_t gsm_alphabet[] =
-	u"@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ ÆæßÉ"
-	u" !\"#¤%&'()*+,-./0123456789:;<=>?"
-	u"¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§"
-	u"¿abcdefghijklmnopqrstuvwxyzäöñüà";
+/* TS 23.038 6.2.1, in rows of 32. */
+static const char16_t *const gsm_alphabet[] = {
+	u"@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ ÆæßÉ",
+	u" !\"#¤%&'()*+,-./0123456789:;<=>?",
+	u"¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§",
+	u"¿abcdefghijklmnopqrstuvwxyzäöñüà",
+};
 
 static const char16_t gsm_extension[128] = {
 	[0x14] = '^', [0x28] = '{', [0x29] = '}', [0x2f] = '\\', [0x3c] = '[',
@@ -69,7 +70,7 @@ static void decode_gsm(struct reader *r, unsigned int spare_bits, struct writer 
 			write_utf8(w, gsm_extension[septet]);
 		/* A final carriage return is padding (TS 23.038 6.1.2.3.1). */
 		else if (septet != GSM_ESCAPE && (count || septet != '\r'))
-			write_utf8(w, gsm_alphabet[septet]);
+			write_utf8(w, gsm_alphabet[septet / 32][septet % 32]);
 		escaped = septet == GSM_ESCAPE;
 	}
 }
