@@ -63,8 +63,8 @@ class Authority:
             else ec.generate_private_key(ec.SECP256R1())
         path = self._directory / f"{name}.key"
         path.touch(0o600)
-        path.write_bytes(key.private_bytes(
+        path.write_bytes(key.private_bytes(  # type: ignore[union-attr]
             _PEM, serialization.PrivateFormat.PKCS8,
             serialization.NoEncryption()))
-        names = x509.SubjectAlternativeName(map(_alternative_name, hosts))
+        names = x509.SubjectAlternativeName([*map(_alternative_name, hosts)])
         return Credentials(self._sign(name, key, names, days), path)

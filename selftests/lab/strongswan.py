@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Debian's strongSwan as a UE or an ePDG.
 
-A suite that uses it needs selftests/interop's guest-packages and prepare;
-symbolic links will do. Connections use the keys of swanctl.conf(5).
+A suite that uses it needs the setting overlay=interop. Connections use the
+keys of swanctl.conf(5).
 """
 
 import os
@@ -16,6 +16,7 @@ from lib.wait import DEADLINE
 
 from . import hostapd, network
 from .certificates import Credentials
+from .merge import merge
 from .subscriber import SUBSCRIBER, Subscriber
 from .vici import Message, Vici
 
@@ -23,16 +24,6 @@ from .vici import Message, Vici
 NAME = "swu"
 _PLUGINS = """random nonce openssl kdf hmac xcbc pem pkcs1 pkcs8 x509 pubkey
               kernel-netlink socket-default vici"""
-
-
-def merge(base: Message, changes: Message) -> Message:
-    """A copy of `base` with `changes` laid over it; None removes a key."""
-    merged = dict(base)
-    for key, value in changes.items():
-        if isinstance(value, dict):
-            value = merge(base.get(key, {}), value)
-        merged[key] = value
-    return {key: value for key, value in merged.items() if value is not None}
 
 
 def _section(settings: Message) -> str:

@@ -9,7 +9,7 @@ import time
 from typing import Iterator
 
 from lib.netns import Namespace
-from lib.wait import DEADLINE
+from lib.wait import DEADLINE, wait_for
 
 from .network import SERVER
 
@@ -70,6 +70,18 @@ class Traffic:
         """Echo datagrams, losing none. Return the source the server saw."""
         with self._udp_pair(port) as (near, far):
             return [self._echo(near, far, size) for _ in range(count)][0]
+
+    def wait_restored(self) -> None:
+        """Keep trying until a datagram gets there and back."""
+        def echoed() -> bool:
+            with contextlib.suppress(OSError), \
+                 self._udp_pair(DATA_PORT) as pair:
+                for end in pair:
+                    end.settimeout(0.5)
+                return bool(self._echo(*pair, VOICE_SIZE))
+            return False
+
+        wait_for(echoed, "traffic to flow again")
 
     def voice(self, count: int) -> None:
         self.udp(count, VOICE_PORT)

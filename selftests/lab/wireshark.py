@@ -27,7 +27,6 @@ def configure(keys: Path) -> None:
 
 
 def decode(capture: Path, keys: Path, fields: str) -> list[Packet]:
-    configure(keys)
     names = _ALWAYS + fields.split()
     output = run(["tshark", "-n", "-r", capture, "-T", "fields",
                   "-E", "aggregator=|", *(f"-e{name}" for name in names)],

@@ -82,6 +82,7 @@ class Amf:
                 if not ue.releasing:
                     context.receive(message["nas"])
             case "InitialContextSetupResponse":
+                self._release_older(ue)
                 context.context_set_up()
             case "InitialContextSetupFailure":
                 ue.report("context-failed", cause=message["cause"][1])
@@ -100,6 +101,13 @@ class Amf:
                 self._forget(ue)
             case _:
                 raise Refusal(f"unexpected {name}")
+
+    def _release_older(self, ue: Connection) -> None:
+        """Only the AMF knows that two connections are of one subscriber."""
+        for other in self.contexts.values():
+            if other.ue is not ue and other.ue.imsi == ue.imsi:
+                self.smf.forget_all(other.ue)
+                other.ue.release(("nas", "normal-release"))
 
     def _forget(self, ue: Connection) -> None:
         self.smf.forget_all(ue)

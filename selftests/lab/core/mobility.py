@@ -12,7 +12,6 @@ from .settings import Settings
 from .smf import SST, Smf
 
 REGION, SET, POINTER = 0xca, 0x3f8, 1
-_KEY_SET = 0
 _SUCI, _GUTI = 1, 0xf2
 _NON_3GPP_ACCESS, _SWITCH_OFF = 0x02, 0x08
 _RESEND_INITIAL_MESSAGE = b"\2"
@@ -41,6 +40,7 @@ class Mobility:
         self._capabilities = b""
         self._vector = Vector(b"", b"", b"", b"", b"")
         self._resynchronised = False
+        self._key_set = 0
         # The state: the messages that may come next, and what handles each.
         self._expected: dict[int, Handler] = {
             Mm.REGISTRATION_REQUEST: self._registration_request,
@@ -82,7 +82,8 @@ class Mobility:
                   "normal-release")
 
     def _registration_request(self, body: Fields) -> None:
-        body.octet()
+        # Any but the one that the UE has in use (5.4.1.3.4); 7 is none.
+        self._key_set = int(body.octet() >> 4 == 0)
         identity = body.lve()
         self._capabilities = body.optional({0x52: 6}).get(0x2e, b"")
         if len(self._capabilities) < 2:
@@ -115,7 +116,7 @@ class Mobility:
             Mm.AUTHENTICATION_RESPONSE: self._authentication_response,
             Mm.AUTHENTICATION_FAILURE: self._authentication_failure}
         self.ue.send_nas(nas.mm(
-            Mm.AUTHENTICATION_REQUEST, _KEY_SET, lv(security.ABBA),
+            Mm.AUTHENTICATION_REQUEST, self._key_set, lv(security.ABBA),
             0x21, self._vector.rand, tlv(0x20, autn)))
 
     def _fail_authentication(self, why: str) -> None:
@@ -159,7 +160,7 @@ class Mobility:
             replayed = _spoil(replayed, 0)
         context = self.ue.security = security.NasSecurity(key, cipher)
         command = context.protect(nas.mm(
-            Mm.SECURITY_MODE_COMMAND, cipher << 4 | security.NIA2, _KEY_SET,
+            Mm.SECURITY_MODE_COMMAND, cipher << 4 | security.NIA2, self._key_set,
             lv(replayed), tlv(0x36, _RESEND_INITIAL_MESSAGE)),
             Header.SIGNED_NEW)
         if "wrong-command-mac" in faults:
