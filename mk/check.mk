@@ -8,10 +8,11 @@ CHECK = N3AN_CASE='$(CASE)' selftests/check --jobs $(JOBS)
 RUN = selftests/run --kernel $(ONE_KERNEL) --results $(B)/results/$@ \
 	$(OVERLAY:%=--overlay selftests/%)
 # Packages come first, so the build is a make of its own.
-PREPARE = $(MAKE) -s $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS)) \
+PREPARE = echo Building... >&2; \
+	$(MAKE) -s $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS)) \
 	guest-$(ONE_KERNEL)
 
-.PHONY: check check-debug run demo shell lint
+.PHONY: check check-debug run demo shell lint bench
 check: packages-check
 	$(Q)$(CHECK) $(KERNEL:%=--kernel %) $(SUITE)
 
@@ -35,3 +36,8 @@ shell: packages-demo
 
 lint: packages-lint
 	+$(Q)JOBS=$(JOBS) mk/lint $(FILES)
+
+bench: packages-bench
+	+$(Q)$(PREPARE) cli helpers-bench
+	$(Q)$(RUN) $(if $(filter running,$(KERNEL)),,--icount) --timeout 3600 \
+		python3 -m bench $(ARGS)
