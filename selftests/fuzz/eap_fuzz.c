@@ -6,6 +6,8 @@
 #include "log.h"
 #include "support/eap_rig.h"
 
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
 #define EXCHANGES_MAX 3
 
 enum action {
@@ -14,8 +16,6 @@ enum action {
 	REPLACE,
 	FORGE,
 };
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static void tamper(struct eap_rig *rig, unsigned int step, struct bytes honest,
 		   struct writer *instead)
@@ -60,21 +60,36 @@ static void configure(struct eap_rig *rig, uint8_t choice)
 		.request_device_identity = true,
 	};
 	rig->first_identity = choice & 32 ? "anonymous" : NULL;
-	rig->usim_config.sqn = choice & 64 ? 1000 : 0;
+	ue_state_highest_sqn(rig->state, RIG_IMSI, &rig->usim_config.sqn);
+	if (choice & 64)
+		rig->usim_config.sqn += 1 << 20;
+}
+
+/* Opening the stores anew would cost more than the exchanges do. */
+static void forget_identities(struct eap_rig *rig)
+{
+	static const char *const records[] = {
+		"eap.18.pseudonym", "eap.23.pseudonym", "eap.50.pseudonym",
+		"eap.18.reauth", "eap.23.reauth", "eap.50.reauth",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(records); i++)
+		ue_state_delete(rig->state, RIG_IMSI, records[i]);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct reader r = reader_of(BYTES(data, size));
-	struct eap_rig rig;
+	static struct eap_rig rig;
 
 	log_set_level(LOG_LEVEL_ERROR);
-	rig_open(&rig);
+	if (!rig.db)
+		rig_open(&rig);
+	forget_identities(&rig);
 	configure(&rig, read_u8(&r));
 	rig.tamper = tamper;
 	rig.context = &r;
 	for (int i = 0; i < EXCHANGES_MAX && reader_more(&r); i++)
 		rig_run(&rig);
-	rig_close(&rig);
 	return 0;
 }
