@@ -43,6 +43,7 @@ struct radius {
 	const char *nas_identifier;
 	unsigned int timeout_ms;
 	unsigned int attempts;
+	bool keyless;
 	uint8_t datagram[RADIUS_PACKET_MAX];
 	size_t open_sockets;
 	size_t server_count;
@@ -285,7 +286,9 @@ static void on_accept(struct session *session, const struct radius_response *res
 		.identity = session->identity.name,
 	};
 
-	if (!radius_decrypt_msk(response, session->packet, session->server->secret, session->msk)) {
+	if (!radius_decrypt_msk(response, session->packet, session->server->secret, session->msk))
+		answer.msk.len = 0;
+	if (!answer.msk.len && !session->radius->keyless) {
 		fail(&session->why, "RADIUS accepted the UE but sent no MS-MPPE keys: %s",
 		     "check that the EAP method makes an MSK");
 		reject(session, CORE_NETWORK_FAILURE);
@@ -494,6 +497,7 @@ struct aaa *radius_open(uv_loop_t *loop, const struct radius_config *config, str
 	radius->nas_identifier = config->nas_identifier ? : DEFAULT_NAS_IDENTIFIER;
 	radius->timeout_ms = config->timeout_ms ? : DEFAULT_TIMEOUT_MS;
 	radius->attempts = config->attempts ? : DEFAULT_ATTEMPTS;
+	radius->keyless = config->keyless;
 
 	for (size_t i = 0; i < config->server_count; i++) {
 		int err = open_server(radius, &config->servers[i]);

@@ -20,6 +20,7 @@ struct radius_config {
 	const char *nas_identifier;	/* NULL: "n3an" */
 	unsigned int timeout_ms;	/* before the first repeat, then doubled; 0: 1000 */
 	unsigned int attempts;		/* at each server; 0: 3 */
+	bool keyless;			/* the EAP method need not make an MSK */
 };
 
 bool radius_config_check(const struct radius_config *config, struct error *error);

@@ -2,6 +2,7 @@
 #include "gateway/config.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "core/pool.h"
 
@@ -58,6 +59,23 @@ static const struct config_key radius_keys[] = {
 	{ "nas-identifier", config_string, RADIUS(nas_identifier), .max = HOST_NAME_LENGTH_MAX },
 	{ "timeout", config_milliseconds, RADIUS(timeout_ms), .min = 10, .max = 60000 },
 	{ "attempts", config_number, RADIUS(attempts), .min = 1, .max = 10 },
+	{}
+};
+
+static bool config_radius(struct config_value value, void *field)
+{
+	struct radius_settings *radius = field;
+	struct error error;
+
+	radius->client.servers = radius->servers;
+	return config_read(value, radius_keys, radius) &&
+	       (radius_config_check(&radius->client, &error) ||
+		config_refuse(value, "%s", error.text));
+}
+
+static const struct config_key login_keys[] = {
+	{ "apns", config_apn, CONFIG_LIST(struct login_settings, apns, apn_count), .required = true },
+	{ "radius", config_radius, CONFIG_FIELD(struct login_settings, radius), .required = true },
 	{}
 };
 
@@ -126,7 +144,8 @@ static const struct config_key gateway_keys[] = {
 	{ "subscribers", config_path, FIELD(local.database) },
 	{ "apns", config_mapping, LIST(apns, local.apn_count), .keys = apn_keys },
 	{ "eap", config_mapping, FIELD(local.eap), .keys = eap_keys },
-	{ "radius", config_mapping, FIELD(radius), .keys = radius_keys },
+	{ "radius", config_radius, FIELD(radius) },
+	{ "login", config_mapping, FIELD(login), .keys = login_keys },
 
 	{ "plmn", config_plmn, FIELD(n2.plmn) },
 	{ "n2", config_mapping, FIELD(n2), .keys = n2_keys },
@@ -160,6 +179,28 @@ static void set_defaults(struct gateway_config *config)
 	config->qos_count = ARRAY_SIZE(classes);
 }
 
+static bool serves_apn(const struct local_config *local, const char *name)
+{
+	for (size_t i = 0; i < local->apn_count; i++)
+		if (!strcasecmp(local->apns[i].name, name))
+			return true;
+	return false;
+}
+
+/* A misspelt name must not leave the real APN open. */
+static bool check_login(struct gateway_config *config, struct config_value at)
+{
+	struct login_settings *login = &config->login;
+
+	for (size_t i = 0; i < login->apn_count; i++)
+		if (!serves_apn(&config->local, login->apns[i]))
+			return config_refuse(config_item(config_at(at, "apns"), i),
+					     "login: \"%s\" is not one of \"apns\"", login->apns[i]);
+	login->radius.client.keyless = true;
+	config->agent.ike.engine.multiple_auth = login->apn_count;
+	return true;
+}
+
 static bool check_local(struct gateway_config *config, struct config_value root)
 {
 	struct local_config growing;
@@ -173,7 +214,6 @@ static bool check_local(struct gateway_config *config, struct config_value root)
 		return false;
 	config->local.apns = config->apns;
 	config->local.radius = config->radius.client;
-	config->local.radius.servers = config->radius.servers;
 	/* One more APN each time, to find the line of the first that is wrong. */
 	growing = config->local;
 	for (size_t i = 0; i < (config->local.apn_count ?: 1); i++) {
@@ -182,7 +222,7 @@ static bool check_local(struct gateway_config *config, struct config_value root)
 			return config_refuse(config_item(config_at(root, "apns"), i), "%s",
 					     error.text);
 	}
-	return true;
+	return check_login(config, config_at(root, "login"));
 }
 
 static bool check_qos(const struct gateway_config *config, struct config_value list)
@@ -206,7 +246,8 @@ static bool check_n2(const struct gateway_config *config, struct config_value ro
 {
 	struct error error;
 
-	if (!config_forbid(root, KEY_NAMES("subscribers", "apns", "eap", "radius"), "access: nwu") ||
+	if (!config_forbid(root, KEY_NAMES("subscribers", "apns", "eap", "radius", "login"),
+			   "access: nwu") ||
 	    !config_require(root, KEY_NAMES("plmn", "n2", "n3", "inner"), "an N3IWF"))
 		return false;
 	if (!config->inner.ipv4.address.family && !config->inner.ipv6.address.family)

@@ -30,6 +30,12 @@ struct radius_settings {
 	struct radius_server_config servers[RADIUS_SERVERS_MAX];
 };
 
+struct login_settings {
+	const char *apns[APNS_MAX];
+	size_t apn_count;
+	struct radius_settings radius;
+};
+
 struct inner_pools {
 	struct ip_prefix ipv4, ipv6; /* either may have no family */
 };
@@ -53,6 +59,7 @@ struct gateway_config {
 	struct local_config local;
 	struct local_apn apns[APNS_MAX];
 	struct radius_settings radius;
+	struct login_settings login;
 
 	struct n2_config n2;
 	struct n3_settings n3;

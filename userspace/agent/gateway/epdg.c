@@ -2,7 +2,8 @@
 /* The ePDG's side of SWu (TS 24.302 7.4): one PDN connection for each IKE SA. */
 #include <string.h>
 
-#include "gateway/peer.h"
+#include "core/aaa.h"
+#include "gateway/login.h"
 
 static bool start(struct gateway *gateway, struct error *error)
 {
@@ -20,8 +21,19 @@ static bool start(struct gateway *gateway, struct error *error)
 		return false;
 	if (control_register(agent->control, local_commands, gateway->core))
 		return fail(error, "out of memory");
+	if (gateway->config.login.apn_count) {
+		gateway->login = radius_open(&agent->loop, &gateway->config.login.radius.client, error);
+		if (!gateway->login)
+			return false;
+	}
 	gateway_set_ready(gateway, true);
 	return true;
+}
+
+static void stop(struct gateway *gateway)
+{
+	if (gateway->login)
+		gateway->login->ops->close(gateway->login);
 }
 
 static void on_message(void *owner, struct bytes eap)
@@ -107,6 +119,10 @@ static void begin(struct peer *peer, const struct ike_auth_request *request)
 	const struct ike_id *asked = &request->responder_id;
 	const char *default_apn = peer_gateway(peer)->config.local.apns[0].name;
 
+	if (request->round > 1) {
+		login_begin(peer, request->id.data);
+		return;
+	}
 	/* Handsets send the APN as either type. Without one, IDr names the default (7.4.1.1). */
 	if (asked->type == IKE_ID_FQDN || asked->type == IKE_ID_KEY_ID)
 		attach.apn = asked->data;
@@ -118,7 +134,10 @@ static void begin(struct peer *peer, const struct ike_auth_request *request)
 
 static void relay_eap(struct peer *peer, struct bytes packet)
 {
-	peer->core->core->ops->message(peer->core, packet);
+	if (peer->login)
+		login_relay(peer, packet);
+	else
+		peer->core->core->ops->message(peer->core, packet);
 }
 
 static void connect_pdn(struct peer *peer)
@@ -126,7 +145,11 @@ static void connect_pdn(struct peer *peer)
 	const struct core_connect request = { .ipv4 = cfg_requests(&peer->asked, AF_INET),
 					      .ipv6 = cfg_requests(&peer->asked, AF_INET6) };
 
-	if (request.ipv4 || request.ipv6)
+	login_end(peer);
+	if (login_needed(peer) && ike_sa_auth_round(peer->owner.sa) == 1)
+		peer_disconnect(peer, CORE_AUTHENTICATION_FAILED,
+				"the APN demands a login, which the UE did not offer");
+	else if (request.ipv4 || request.ipv6)
 		peer->core->core->ops->connect(peer->core, &request);
 	else
 		peer_disconnect(peer, CORE_NO_ADDRESS, "the UE did not ask for an address");
@@ -160,8 +183,10 @@ static void refuse(struct peer *peer, struct bytes eap_failure)
 const struct gateway_access epdg_access = {
 	.peer_size = sizeof(struct peer),
 	.start = start,
+	.stop = stop,
 	.begin = begin,
 	.eap = relay_eap,
 	.authenticated = connect_pdn,
 	.refuse = refuse,
+	.release = login_end,
 };

@@ -16,6 +16,7 @@ struct gateway {
 	bool core_ready;
 	struct datapath_link *link;
 	struct inner_network *inner; /* NWu */
+	struct aaa *login; /* SWu, if an APN demands a second authentication */
 
 	TAILQ_HEAD(, peer) peers;
 	size_t peer_count;

@@ -131,21 +131,31 @@ static bool take_request(struct peer *peer, const struct ike_extras *extras)
 	return true;
 }
 
-static void on_auth_request(void *agent, struct ike_sa *sa, const struct ike_auth_request *request)
+static struct peer *new_peer(struct gateway *gateway, struct ike_sa *sa,
+			     const struct ike_auth_request *request)
 {
-	struct gateway *gateway = gateway_of(agent);
 	struct peer *peer = gateway->agent.stopping ? NULL : calloc(1, gateway->access->peer_size);
 
-	if (!peer) {
-		ike_sa_abort(sa);
-		return;
-	}
-	peer->owner = (struct sa_owner){ .agent = agent, .sa = sa };
+	if (!peer)
+		return NULL;
+	peer->owner = (struct sa_owner){ .agent = &gateway->agent, .sa = sa };
 	peer->id = ++gateway->last_peer_id;
 	peer->initial_contact = request->initial_contact;
 	TAILQ_INSERT_TAIL(&gateway->peers, peer, next);
 	gateway->peer_count++;
 	ike_sa_set_owner(sa, peer);
+	return peer;
+}
+
+static void on_auth_request(void *agent, struct ike_sa *sa, const struct ike_auth_request *request)
+{
+	struct gateway *gateway = gateway_of(agent);
+	struct peer *peer = peer_of(sa) ?: new_peer(gateway, sa, request);
+
+	if (!peer) {
+		ike_sa_abort(sa);
+		return;
+	}
 	peer_log(peer, LOG_LEVEL_DEBUG, "authenticating as %s", printable(request->id.data).text);
 	if (take_request(peer, request->extras))
 		gateway->access->begin(peer, request);

@@ -23,6 +23,7 @@ struct peer {
 	struct cfg_request asked;
 
 	struct core_ue *core; /* NULL until attached */
+	struct aaa_session *login; /* during a second authentication */
 	char *identity; /* as the core proved it; printable */
 	char *apn;
 
@@ -40,6 +41,7 @@ struct gateway_access {
 	size_t peer_size;
 	/* Opens gateway->core. */
 	bool (*start)(struct gateway *gateway, struct error *error);
+	/* Called again for a second authentication. */
 	void (*begin)(struct peer *peer, const struct ike_auth_request *request);
 	void (*eap)(struct peer *peer, struct bytes packet);
 	/* The UE has proved the key. Leads to peer_accept() or peer_disconnect(). */

@@ -13,6 +13,22 @@ static const char *const status_names[] = {
 	[STATUS_FAILED] = "failed",
 };
 
+static void report_network(struct json_object *entry, const struct eap_network_info *network)
+{
+	static const char *const trust[] = { [TRUST_TRUSTED] = "trusted",
+					     [TRUST_UNTRUSTED] = "untrusted" };
+	static const char *const mobility[] = { [IPMS_RES_DSMIPV6] = "dsmipv6",
+						[IPMS_RES_NBM] = "network-based",
+						[IPMS_RES_MIPV4] = "mipv4" };
+
+	report_text(entry, "full-name", network->full_name);
+	report_text(entry, "short-name", network->short_name);
+	if (network->trust < ARRAY_SIZE(trust))
+		report_text(entry, "trust", trust[network->trust]);
+	if (network->ipms < ARRAY_SIZE(mobility))
+		report_text(entry, "mobility", mobility[network->ipms]);
+}
+
 static void report_session(struct json_object *list, const struct ue *ue,
 			   const struct session *session)
 {
@@ -29,6 +45,7 @@ static void report_session(struct json_object *list, const struct ue *ue,
 		report_addresses(entry, &session->values.ipv4, &session->values.ipv6);
 		report_servers(entry, "dns", &session->values.dns);
 		report_servers(entry, "pcscf", &session->values.pcscf);
+		report_network(entry, &session->network);
 	}
 	report_text(entry, "failure", progress->failure.text);
 }

@@ -54,6 +54,14 @@ static bool config_session_type(struct config_value value, void *field)
 	return true;
 }
 
+static const struct config_key login_keys[] = {
+	{ "user", config_string, CONFIG_FIELD(struct login, user), .required = true,
+	  .max = EAP_IDENTITY_MAX },
+	{ "password", config_string, CONFIG_FIELD(struct login, password), .required = true,
+	  .max = EAP_PASSWORD_MAX },
+	{}
+};
+
 #define SESSION(member) CONFIG_FIELD(struct session_config, member)
 
 static bool config_session(struct config_value value, void *field)
@@ -63,6 +71,7 @@ static bool config_session(struct config_value value, void *field)
 		{ "apn", config_apn, SESSION(apn) },
 		{ "type", config_session_type, SESSION(type), .choices = types },
 		{ "slice", config_slice, SESSION(slice) },
+		{ "login", config_mapping, SESSION(login), .keys = login_keys },
 		{ "link", config_link_name, SESSION(link) },
 		{ "mtu", config_number, SESSION(mtu), .min = LINK_MTU_MIN, .max = LINK_MTU_MAX },
 		{ "routes", config_prefix, CONFIG_LIST(struct session_config, routes, route_count) },
@@ -85,6 +94,17 @@ static bool config_session(struct config_value value, void *field)
 
 #define EAP(member) CONFIG_FIELD(struct eap_peer_config, member)
 
+/* The UE has no mobility protocol of its own, so network-based is all that it can indicate. */
+static bool config_ipms(struct config_value value, void *field)
+{
+	enum ipms_indication *ipms = field;
+
+	if (!config_bool(value, ipms))
+		return false;
+	*ipms = *ipms ? IPMS_IND_NBM : IPMS_IND_NONE;
+	return true;
+}
+
 static const struct config_key eap_keys[] = {
 	{ "methods", config_eap_methods, EAP(methods) },
 	{ "realm", config_string, EAP(realm), .max = 200 },
@@ -92,6 +112,7 @@ static const struct config_key eap_keys[] = {
 	{ "pseudonyms", config_bool, EAP(pseudonyms) },
 	{ "fast-reauth", config_bool, EAP(fast_reauth) },
 	{ "protected-result", config_bool, EAP(protected_result) },
+	{ "ipms", config_ipms, EAP(ipms) },
 	{}
 };
 
@@ -220,7 +241,8 @@ static bool check_session(const struct ue_config *config, size_t index, struct c
 		if (swu && !strcasecmp(other->apn ?: "", session->apn ?: ""))
 			return config_refuse(at, "two sessions have the same APN");
 	}
-	return !swu || config_forbid(at, KEY_NAMES("slice"), "access: swu");
+	return swu ? config_forbid(at, KEY_NAMES("slice"), "access: swu") :
+		     config_forbid(at, KEY_NAMES("login"), "access: nwu");
 }
 
 static void request_slice(struct nssai *nssai, const struct snssai *slice)

@@ -6,6 +6,7 @@
 #include <net/if.h>
 
 #include "agent_config.h"
+#include "auth/eap_password.h"
 #include "auth/eap_peer.h"
 #include "auth/usim.h"
 #include "ue/nas.h"
@@ -19,6 +20,7 @@ struct session_config {
 	enum nas_session_type type;
 	bool has_slice;
 	struct snssai slice;
+	struct login login; /* without a user, there is no second authentication */
 	const char *link;
 	char default_link[IFNAMSIZ];
 	uint32_t mtu;
@@ -47,7 +49,7 @@ struct ue_config {
 	struct ike_trust *trust;
 	struct usim_settings usim;
 	const char *state;
-	char imeisv[17];
+	char imeisv[DEVICE_IDENTITY_SIZE];
 	struct session_config sessions[UE_SESSIONS_MAX];
 	size_t session_count;
 	struct eap_peer_config eap;

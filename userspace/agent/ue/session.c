@@ -121,6 +121,7 @@ void session_clear(struct session *session)
 {
 	ue_link_del(&session->link);
 	memset(&session->values, 0, sizeof(session->values));
+	memset(&session->network, 0, sizeof(session->network));
 	session->apn[0] = '\0';
 }
 

@@ -33,6 +33,7 @@ struct session {
 	struct ue_link link;
 	struct cfg_values values; /* as the network gave them */
 	char apn[NAS_DNN_SIZE]; /* likewise; may be empty */
+	struct eap_network_info network; /* likewise; SWu */
 };
 
 void session_init(struct session *session, struct agent *agent,

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The UE's side of SWu (TS 24.302 7.2): one IKE SA for each PDN connection. */
+#include <string.h>
+
 #include "ue/connection.h"
 
 /* The UE is never told its default bearer's id. This is the lowest that there is. */
@@ -50,13 +52,44 @@ static bool prepare(struct connection *connection, struct ike_connect *params,
 				      bytes_of_string(eap_peer_identity(swu->eap)) };
 	if (config->apn)
 		params->responder_id = (struct ike_id){ IKE_ID_FQDN, bytes_of_string(config->apn) };
+	if (config->login.user)
+		params->second_id = (struct ike_id){
+			strchr(config->login.user, '@') ? IKE_ID_RFC822_ADDR : IKE_ID_FQDN,
+			bytes_of_string(config->login.user) };
 	params->child.local = selectors_anywhere(ipv4, ipv6);
 	params->child.remote = params->child.local;
 	cfg_request_write(extras, ipv4, ipv6, &ue->config.agent.pcscf);
 	return true;
 }
 
-static void on_eap(struct connection *connection, struct bytes packet)
+static void reject(struct connection *connection)
+{
+	ike_sa_reject(connection->owner.sa, IKE_N_AUTHENTICATION_FAILED, BYTES(NULL, 0), NULL,
+		      "EAP failed");
+}
+
+static void log_in(struct connection *connection, struct bytes packet)
+{
+	uint8_t response[EAP_PASSWORD_RESPONSE_MAX];
+	struct ike_sa *sa = connection->owner.sa;
+	struct writer w = WRITER(response);
+	struct eap_packet request;
+	bool valid = eap_parse(packet, &request);
+
+	if (valid && request.code == EAP_SUCCESS) {
+		ike_sa_eap_success(sa, packet, BYTES(NULL, 0), NULL);
+	} else if (valid && eap_password_respond(&swu_of(connection)->session->config->login,
+						 &request, &w)) {
+		ike_sa_eap(sa, writer_bytes(&w), NULL);
+	} else {
+		connection_blame(connection, "the login was refused; check its user and password",
+				 RETRY_NEVER);
+		reject(connection);
+	}
+	explicit_bzero(response, sizeof(response));
+}
+
+static void authenticate(struct connection *connection, struct bytes packet)
 {
 	struct eap_peer *eap = swu_of(connection)->eap;
 	struct ike_sa *sa = connection->owner.sa;
@@ -65,13 +98,22 @@ static void on_eap(struct connection *connection, struct bytes packet)
 	bool trusted = ike_sa_peer_authenticated(sa) || eap_peer_network_authenticated(eap);
 
 	if (eap_peer_failure(eap))
-		connection_blame(connection, eap_peer_failure(eap), trusted ? RETRY_NEVER : 0);
+		connection_blame(connection, eap_peer_failure(eap),
+				 trusted && !eap_peer_may_retry(eap) ? RETRY_NEVER : 0);
 	if (status == EAP_PEER_RESPOND)
 		ike_sa_eap(sa, response, NULL);
 	else if (status == EAP_PEER_SUCCESS)
 		ike_sa_eap_success(sa, packet, eap_peer_msk(eap), NULL);
 	else
-		ike_sa_reject(sa, IKE_N_AUTHENTICATION_FAILED, BYTES(NULL, 0), NULL, "EAP failed");
+		reject(connection);
+}
+
+static void on_eap(struct connection *connection, struct bytes packet)
+{
+	if (ike_sa_auth_round(connection->owner.sa) == 1)
+		authenticate(connection, packet);
+	else
+		log_in(connection, packet);
 }
 
 static struct ue_link *add_link(struct connection *connection, const struct ike_extras *reply,
@@ -104,6 +146,7 @@ static bool on_established(struct connection *connection, struct error *error)
 {
 	struct session *session = swu_of(connection)->session;
 
+	session->network = *eap_peer_network_info(swu_of(connection)->eap);
 	forget_eap(swu_of(connection));
 	if (!session_configure(session, child_sa_mtu(&connection->first_child),
 			       connection_gateway(connection), error))
