@@ -218,13 +218,13 @@ static void every_packet_may_be_damaged(void **state)
 {
 	unsigned int packets = net_play(BYTES(NULL, 0), false);
 
-	assert_in_range(packets, 50, 255);
+	assert_in_range(packets, 50, 64);
 	for (unsigned int packet = 0; packet < packets; packet++) {
 		for (uint8_t offset = packet % 5; offset < 100; offset += 15) {
-			const uint8_t truncate[] = { packet, 0, offset, 0xff, 0xff, 0, 0 };
-			const uint8_t overwrite[] = { packet, 0, offset, 0, 1, 0, 1, 0x21 };
+			const uint8_t truncate[] = { packet, 0, offset, 0xff, 0 };
+			const uint8_t overwrite[] = { packet, 0, offset, 1, 1, 0x21 };
 
-			net_play(offset % 2 ? BYTES(truncate, 7) : BYTES(overwrite, 8), packet > 5);
+			net_play(offset % 2 ? BYTES(truncate, 5) : BYTES(overwrite, 6), packet > 5);
 		}
 	}
 }

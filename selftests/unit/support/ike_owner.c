@@ -150,9 +150,9 @@ static void on_log_keys(void *context, const struct ike_key_log *keys)
 static void on_auth_request(void *context, struct ike_sa *sa,
 			    const struct ike_auth_request *request)
 {
-	struct net_session *session = request->round == 1 ? net_session_new(context) :
-	session_of(sa);
+	struct net_session *session;
 
+	session = request->round == 1 ? net_session_new(context) : session_of(sa);
 	session->sa = sa;
 	session->auth_requests++;
 	snprintf(session->id, sizeof(session->id), "%.63s", printable(request->id.data).text);

@@ -5,13 +5,14 @@
 #include "ike/engine.h"
 #include "support/ike_pki.h"
 
-#define MAX_EDITED (2 * IKE_MAX_MESSAGE)
+#define MAX_EDITED	(2 * IKE_MAX_MESSAGE)
+#define AFTERMATH	8	/* packets */
 
 static struct bytes apply(struct writer *w, struct bytes original, const struct net_edit *edit)
 {
 	struct reader r = reader_of(original);
 
-	write_bytes(w, read_bytes(&r, MIN(edit->offset, r.left)));
+	write_bytes(w, read_bytes(&r, edit->offset % (r.left + 1)));
 	read_skip(&r, MIN(edit->cut, r.left));
 	write_bytes(w, edit->insert);
 	write_bytes(w, read_rest(&r));
@@ -166,6 +167,7 @@ static void start_scene(struct net *net, struct net_session *ue, enum scene scen
 		ike_sa_rekey(ue->sa);
 	if (scene == MOVE) {
 		net->nat_offset = 100;
+		net->ue_address = net_address("192.168.0.2");
 		ike_sa_move(ue->sa, &net->ue_address);
 	}
 	if (scene == DELETE_CHILD && ue->children[1].child)
@@ -174,47 +176,70 @@ static void start_scene(struct net *net, struct net_session *ue, enum scene scen
 		ike_sa_redirect(gateway->sa, "b.example");
 }
 
+/* Returns how many packets are to pass before @edit applies. */
 static unsigned int read_entry(struct reader *script, struct net_edit *edit)
 {
-	unsigned int pass = read_u8(script);
+	unsigned int pass = read_u8(script) % 64;
 	size_t len;
 
 	edit->offset = read_u16(script);
-	edit->cut = read_u16(script);
-	len = read_u16(script);
+	edit->cut = read_u8(script);
+	if (edit->cut == UINT8_MAX)
+		edit->cut = SIZE_MAX;
+	len = read_u8(script);
 	edit->insert = read_bytes(script, MIN(len, script->left));
 	return pass;
+}
+
+struct play {
+	struct net *net;
+	struct net_session *ue;
+	enum scene scene;
+	unsigned int delivered;
+};
+
+/* Delivers one packet, starting the next scene if the last is over. False at the end. */
+static bool advance(struct play *play, const struct net_edit *edit, bool decrypted)
+{
+	while (!net_tamper(play->net, edit, decrypted)) {
+		if (play->scene == END)
+			return false;
+		start_scene(play->net, play->ue, play->scene++);
+	}
+	play->delivered++;
+	return true;
+}
+
+static void let_pass(struct play *play, unsigned int count)
+{
+	while (count-- && advance(play, &(struct net_edit){}, false))
+		continue;
 }
 
 unsigned int net_play(struct bytes script, bool decrypted)
 {
 	struct reader r = reader_of(script);
 	struct net *net = net_new(0);
-	struct net_edit edit, none = {};
-	unsigned int pass = read_entry(&r, &edit), delivered = 0;
-	enum scene scene = CREATE_CHILD;
-	struct net_session *ue;
+	struct play play = { .net = net };
+	struct net_edit edit;
 
 	set_up(net);
-	ue = net_connect(net);
-	while (scene != END || !TAILQ_EMPTY(&net->packets) || net_step(net, net->now)) {
-		if (!net_tamper(net, pass ? &none : &edit, decrypted && !pass)) {
-			if (scene != END)
-				start_scene(net, ue, scene++);
-			continue;
-		}
-		delivered++;
-		pass = pass ? pass - 1 : read_entry(&r, &edit);
+	play.ue = net_connect(net);
+	while (reader_more(&r)) {
+		let_pass(&play, read_entry(&r, &edit));
+		if (!advance(&play, &edit, decrypted))
+			break;
 	}
+	let_pass(&play, script.len ? AFTERMATH : UINT8_MAX);
 
-	if (ue->reason.cause != IKE_CAUSE_REDIRECTED)
-		delivered = 0;
+	if (play.ue->reason.cause != IKE_CAUSE_REDIRECTED)
+		play.delivered = 0;
 	/* Whatever happened, both ends can still let go of everything. */
-	if (ue->sa)
-		ike_sa_abort(ue->sa);
+	if (play.ue->sa)
+		ike_sa_abort(play.ue->sa);
 	net_run(net, 400 * IKE_SECOND);
 	net_require(!ike_engine_stats(net->ue.engine)->sas);
 	net_require(!ike_engine_stats(net->gateway.engine)->sas);
 	net_free(net);
-	return delivered;
+	return play.delivered;
 }
