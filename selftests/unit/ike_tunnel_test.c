@@ -336,6 +336,7 @@ static void mobike(void **state)
 {
 	struct net *net = *state;
 	struct net_session *ue = assert_attaches(net), *gateway = net_served(net);
+	const struct ip_address elsewhere = net_address("192.0.2.99");
 
 	/* With requests of both ends stuck on the dead path */
 	net->ue_address = net_address("192.0.2.20");
@@ -358,9 +359,18 @@ static void mobike(void **state)
 	assert_true(ue->encap && gateway->encap);
 	assert_int_equal(gateway->moves, 2);
 
-	assert_int_equal(ike_sa_move(gateway->sa, &net->ue_address), -EINVAL);
+	/* To an address that does not work, and back before anything is confirmed */
+	assert_int_equal(ike_sa_move(ue->sa, &elsewhere), 0);
+	net_run(net, 5 * SECONDS);
+	move_to(net, ue, "192.168.0.2");
+	assert_settles(net, ue, 2);
+	assert_int_equal(gateway->moves, 2);
+
+	assert_int_equal(ike_sa_move(gateway->sa, &elsewhere), -EINVAL);
 	net->gateway.config.mobike = false;
-	assert_int_equal(ike_sa_move(assert_attaches(net)->sa, &net->ue_address), -EOPNOTSUPP);
+	ue = assert_attaches(net);
+	assert_int_equal(ike_sa_move(ue->sa, &net->ue_address), 0);
+	assert_int_equal(ike_sa_move(ue->sa, &elsewhere), -EOPNOTSUPP);
 }
 
 static bool block_downlink(struct net *net, struct net_packet *packet)

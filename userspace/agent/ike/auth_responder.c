@@ -50,8 +50,7 @@ static bool add_signature(struct ike_builder *b, const struct ike_sa *sa, struct
 	ike_add_credential(b, config->credential);
 	ok = (ike_signed_octets(sa, false, &octets) || fail(error, "out of memory")) &&
 	     ike_add_signature(b, ike_credential_key(config->credential),
-			       sa->handshake->peer_hashes,
-			       config->sha1_signatures, octets, error);
+			       sa->handshake->peer_hashes, config->sha1_signatures, octets, error);
 	ike_forget(&octets);
 	return ok;
 }

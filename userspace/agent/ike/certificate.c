@@ -41,9 +41,9 @@ static FILE *open_file(const char *path, struct error *error)
 
 /* Hands each certificate, or each CRL, of a PEM file to @take. There must be one. */
 static bool read_pem(const char *path, bool crls, void *target, struct error *error,
-		     bool (*take)(void *target, const X509_INFO *info))
+		     bool (*take)(void *target, const struct X509_info_st *info))
 {
-	STACK_OF(X509_INFO) *infos;
+	struct stack_st_X509_INFO *infos;
 	FILE *file = open_file(path, error);
 	bool found = false, ok = true;
 
@@ -266,7 +266,7 @@ static const char *chain_advice(int problem)
 static bool check_chain(const struct ike_trust *trust, X509 *leaf, const struct ike_payloads *peer,
 			struct error *error)
 {
-	STACK_OF(X509) *others = sk_X509_new_null();
+	struct stack_st_X509 *others = sk_X509_new_null();
 	X509_STORE_CTX *ctx = X509_STORE_CTX_new();
 	int problem = X509_V_ERR_OUT_OF_MEM;
 	bool ok = false;

@@ -8,7 +8,7 @@
 #include "ike/config.h"
 #include "wire/ike_message.h"
 
-EVP_PKEY *ike_credential_key(const struct ike_credential *credential);
+struct evp_pkey_st *ike_credential_key(const struct ike_credential *credential);
 /* Writes an ID payload body: the certificate's first host name, or else its subject. */
 void ike_credential_write_id(const struct ike_credential *credential, struct writer *w);
 void ike_add_credential(struct ike_builder *b, const struct ike_credential *credential);

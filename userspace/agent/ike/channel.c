@@ -126,8 +126,9 @@ void ike_channel_retire(struct ike_channel *channel, uint64_t farewell_at)
 
 	channel->retired = true;
 	channel->farewell_at = farewell_at;
-	channel->expire_at = channel->keyed ?
-	ike_now(sa) + ike_exchange_timeout(sa->engine->config) : 0;
+	channel->expire_at = 0;
+	if (channel->keyed)
+		channel->expire_at = ike_now(sa) + ike_exchange_timeout(sa->engine->config);
 	/* A Delete has to wait for the window, so only then does the request still matter. */
 	if (farewell_at == IKE_NEVER)
 		ike_forget(&channel->request);

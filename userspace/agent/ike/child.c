@@ -133,12 +133,11 @@ struct ike_pair *ike_pair_reserve(struct ike_child *child)
 
 void ike_pair_set_waiting(struct ike_child *child, struct ike_pair *pair, enum ike_pair_state state)
 {
-	uint64_t patience = ike_exchange_timeout(child->sa->engine->config);
+	/* Our response may take one timeout to arrive, and the peer's Delete another. */
+	uint64_t patience = 2 * ike_exchange_timeout(child->sa->engine->config);
 
 	pair->state = state;
-	/* The peer's request may take one timeout to arrive, and its Delete another. */
-	pair->wait_until = ike_now(child->sa) + (state == IKE_PAIR_DELETED ? LINGER_MS :
-						 2 * patience);
+	pair->wait_until = ike_now(child->sa) + (state == IKE_PAIR_DELETED ? LINGER_MS : patience);
 }
 
 void ike_pair_promote(struct ike_child *child, struct ike_pair *pair)

@@ -42,14 +42,13 @@ static bool add_keyword(struct ike_proposal *proposal, enum ike_protocol protoco
 			const char *keyword, bool legacy, struct error *error)
 {
 	const struct ike_algorithm *algorithm = ike_algorithm_named(keyword);
+	bool is_ike = protocol == IKE_PROTOCOL_IKE;
 
 	if (!algorithm)
 		return fail(error, "unknown algorithm '%s'; write a proposal like %s", keyword,
-			    protocol == IKE_PROTOCOL_IKE ? "aes128-sha256-modp2048" :
-			    "aes128gcm16");
+			    is_ike ? "aes128-sha256-modp2048" : "aes128gcm16");
 	if (!suits(&algorithm->transform, protocol))
-		return fail(error, "'%s' cannot be used for %s", keyword,
-			    protocol == IKE_PROTOCOL_IKE ? "IKE" : "ESP");
+		return fail(error, "'%s' cannot be used for %s", keyword, is_ike ? "IKE" : "ESP");
 	if (algorithm->legacy && !legacy)
 		return fail(error, "'%s' is weak, and needs the legacy setting", keyword);
 	add_once(proposal, algorithm);

@@ -286,7 +286,10 @@ int ike_sa_inform(struct ike_sa *sa, const struct ike_extras *extras, void *tag)
 int ike_sa_reply(struct ike_sa *sa, const struct ike_extras *extras);
 /* Rekeys the IKE SA now. */
 int ike_sa_rekey(struct ike_sa *sa);
-/* Initiator: moves to another local address (RFC 4555). -EOPNOTSUPP without MOBIKE. */
+/*
+ * Initiator: moves to another local address (RFC 4555); -EOPNOTSUPP without
+ * MOBIKE. In any state, naming the address last asked for does nothing.
+ */
 int ike_sa_move(struct ike_sa *sa, const struct ip_address *local);
 /*
  * Authentic ESP in UDP has come from @remote. If the peer's NAT explains that,
@@ -305,6 +308,7 @@ void ike_sa_abort(struct ike_sa *sa);
 
 void ike_sa_set_owner(struct ike_sa *sa, void *owner);
 void *ike_sa_owner(const struct ike_sa *sa);
+/* Where ESP goes. During a move, that is still the old path. */
 const struct ike_path *ike_sa_path(const struct ike_sa *sa);
 /* Whether the peer has proved its identity, by signature or by the AUTH after EAP. */
 bool ike_sa_peer_authenticated(const struct ike_sa *sa);

@@ -267,8 +267,8 @@ static bool concerns_owner(const struct ike_extras *extras)
 	for (size_t i = 0; i < extras->notify_count; i++) {
 		uint16_t type = extras->notifies[i].type;
 
-		if (type >= (type < IKE_N_FIRST_STATUS ? FIRST_PRIVATE_ERROR :
-			     FIRST_PRIVATE_STATUS))
+		if (type >= FIRST_PRIVATE_STATUS ||
+		    (type >= FIRST_PRIVATE_ERROR && type < IKE_N_FIRST_STATUS))
 			return true;
 	}
 	return extras->cfg_type;

@@ -254,6 +254,8 @@ int ike_sa_move(struct ike_sa *sa, const struct ip_address *local)
 {
 	struct ike_path path = sa->path;
 
+	if (ip_address_equal(local, &path.local.address))
+		return 0;
 	if (!sa->initiator || sa->closed || sa->state != IKE_STATE_ESTABLISHED ||
 	    local->family != path.remote.address.family)
 		return -EINVAL;

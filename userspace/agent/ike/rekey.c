@@ -155,7 +155,7 @@ static void grant(struct ike_sa *sa, const struct ike_message *request,
 	if (sa->closed)
 		return;
 
-	/* The peer's request may take one timeout to arrive, and its Delete another. */
+	/* Our response may take one timeout to arrive, and the peer's Delete another. */
 	fresh->expire_at = ike_now(sa) + 2 * ike_exchange_timeout(sa->engine->config);
 	sa->expire_at = MAX(sa->expire_at, fresh->expire_at + 1);
 	sa->successor = fresh;
