@@ -67,8 +67,12 @@ static void on_connection_closed(uv_handle_t *handle)
 
 static void disconnect(struct nas_stream *stream)
 {
+	/* A reset: a FIN would be repeated for minutes, into a tunnel that has gone. */
+	const struct linger at_once = { .l_onoff = 1 };
+
 	if (!stream->connection)
 		return;
+	setsockopt(stream->connection->fd, SOL_SOCKET, SO_LINGER, &at_once, sizeof(at_once));
 	uv_close((uv_handle_t *)&stream->connection->poll, on_connection_closed);
 	close(stream->connection->fd);
 	stream->connection = NULL;

@@ -21,7 +21,7 @@ struct nas_stream_ops {
 };
 
 struct nas_stream *nas_stream_new(uv_loop_t *loop, const struct nas_stream_ops *ops, void *owner);
-/* What the socket has already taken is still delivered. NULL is allowed. */
+/* Drops whatever has not been sent. NULL is allowed. */
 void nas_stream_free(struct nas_stream *stream);
 
 /* A TCP socket that is bound to @local and carries only what passes through @link. */

@@ -242,6 +242,19 @@ static bool check_qos(const struct gateway_config *config, struct config_value l
 	return true;
 }
 
+static bool allows_null_cipher(const struct ike_proposals *proposals)
+{
+	for (size_t i = 0; i < proposals->count; i++) {
+		const struct ike_proposal *proposal = &proposals->list[i];
+
+		for (size_t j = 0; j < proposal->count; j++)
+			if (proposal->transforms[j].type == IKE_TRANSFORM_ENCR &&
+			    proposal->transforms[j].id == IKE_ENCR_NULL)
+				return true;
+	}
+	return false;
+}
+
 static bool check_n2(const struct gateway_config *config, struct config_value root)
 {
 	struct error error;
@@ -254,6 +267,9 @@ static bool check_n2(const struct gateway_config *config, struct config_value ro
 		return config_refuse(config_at(root, "inner"), "inner needs an ipv4 or ipv6 pool");
 	if (ip_address_is_any(&config->n3.address))
 		return config_refuse(config_at(root, "n3"), "n3 needs one address of this host");
+	if (allows_null_cipher(&config->agent.ike.engine.esp_proposals))
+		return config_refuse(config_at(config_at(root, "ike"), "esp-proposals"),
+				     "an N3IWF tells the core that it ciphers, so it cannot allow null");
 	if (!n2_config_check(&config->n2, &error))
 		return config_refuse(config_at(root, "n2"), "%s", error.text);
 	return check_qos(config, config_at(root, "qos"));

@@ -9,6 +9,8 @@
 /* RFC 5685 7 */
 #define REDIRECTS_MAX 5
 #define LEAVE_TIMEOUT_MS 3000
+/* Not for good: any hotspot can pose as the gateway for a while. */
+#define DISTRUST_PAUSE_MS 60000
 
 /* Outlives its connection if need be, since a lookup cannot always be cancelled. */
 struct lookup {
@@ -314,7 +316,7 @@ void connection_follow_network(struct connection *connection)
 	if (!sa ||
 	    !datapath_source(connection->owner.agent->datapath, connection_gateway(connection),
 			     &source, &error) ||
-	    ip_address_equal(&source, &ike_sa_path(sa)->local.address) || !ike_sa_move(sa, &source))
+	    !ike_sa_move(sa, &source))
 		return;
 	connection_blame(connection, "the host's address has changed, and the SA cannot move", 0);
 	ike_sa_abort(sa);
@@ -409,9 +411,12 @@ static void blame_reason(struct connection *connection, const struct ike_reason 
 
 	fail(&why, "%s%s%s", reason->text, advice ? "; " : "", advice ?: "");
 	if (reason->cause == IKE_CAUSE_AUTH)
-		retry_after = RETRY_NEVER;
+		retry_after = DISTRUST_PAUSE_MS;
 	else if (reason->cause == IKE_CAUSE_REFUSED && trusted)
 		retry_after = retry_after_refusal(reason);
+	/* A 3GPP cause is more exact than the general failure that EAP has announced. */
+	if (advice && trusted)
+		connection->cause.text[0] = '\0';
 	connection_blame(connection, why.text, retry_after);
 }
 

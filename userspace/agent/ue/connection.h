@@ -23,7 +23,7 @@ struct connection {
 	struct ip_address redirected_from;
 	unsigned int redirects; /* in a row */
 
-	/* The first cause that the access found outranks what the engine says later. */
+	/* The first cause that the access found outranks most of what the engine says later. */
 	struct error cause;
 	uint64_t retry_after;
 

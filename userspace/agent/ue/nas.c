@@ -371,6 +371,11 @@ void nas_free(struct nas *nas)
 	nas_deliver(nas);
 }
 
+const char *nas_suspicion(const struct nas *nas)
+{
+	return nas->connection.suspicion.text;
+}
+
 const struct plmn *nas_plmn(const struct nas *nas)
 {
 	return &nas->config.plmn;

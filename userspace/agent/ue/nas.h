@@ -121,6 +121,9 @@ void nas_free(struct nas *nas);
 const struct plmn *nas_plmn(const struct nas *nas);
 const struct guami *nas_guami(const struct nas *nas);
 
+/* What NAS last refused on this IKE SA, and so the likely reason for a failure; or "". */
+const char *nas_suspicion(const struct nas *nas);
+
 /* On 5G-Start. A UE that is still registered sends a service request instead. */
 void nas_register(struct nas *nas, uint64_t now);
 void nas_receive(struct nas *nas, struct bytes pdu, uint64_t now);

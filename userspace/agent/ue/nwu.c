@@ -229,6 +229,16 @@ static void reject(struct nwu_connection *nwu, const char *why, uint64_t retry_a
 		      "EAP-5G failed");
 }
 
+static void on_failure(struct nwu_connection *nwu)
+{
+	const char *suspicion = nas_suspicion(nwu->nas);
+	struct error why;
+
+	fail(&why, "EAP-5G: the gateway sent EAP-Failure; %s",
+	     *suspicion ? suspicion : "see its log and the AMF's");
+	reject(nwu, why.text, 0);
+}
+
 static void on_success(struct nwu_connection *nwu, struct bytes packet)
 {
 	struct extras_builder extras;
@@ -277,7 +287,7 @@ static void on_eap(struct connection *connection, struct bytes packet)
 	else if (eap.code == EAP_SUCCESS)
 		on_success(nwu, packet);
 	else if (eap.code == EAP_FAILURE)
-		reject(nwu, "EAP-5G: the gateway sent EAP-Failure; see its log and the AMF's", 0);
+		on_failure(nwu);
 	else if (eap.code == EAP_REQUEST && eap5g_parse(packet, &request))
 		on_request(nwu, &request);
 	else
