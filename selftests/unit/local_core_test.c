@@ -98,11 +98,11 @@ static void on_released(void *owner, const struct core_release *release)
 
 	assert_false(in_op);
 	assert_int_equal(++t->releases, 1);
+	if (!t->lingers)
+		detach(t);
 	t->cause = release->cause;
 	t->got_eap_failure = release->eap.len && release->eap.data[0] == EAP_FAILURE;
 	fail(&t->why, "%s", release->why);
-	if (!t->lingers)
-		detach(t);
 }
 
 static const struct core_events events = {

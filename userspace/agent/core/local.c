@@ -272,10 +272,24 @@ static void report_authenticated(struct local_ue *ue)
 	ue->base.events->authenticated(ue->base.owner, &result);
 }
 
+/* The gateway may detach and then go on reading the event, so nothing in it is the UE's. */
+static void report_release(struct local_ue *ue, enum core_cause cause, const char *why,
+			   struct bytes eap)
+{
+	uint8_t failure[EAP_RESULT_LEN];
+	struct writer w = WRITER(failure);
+	struct error text;
+
+	fail(&text, "%s", why);
+	write_bytes(&w, eap);
+	ue->phase = UE_RELEASED;
+	ue->base.events->released(ue->base.owner,
+				  &(struct core_release){ cause, text.text, writer_bytes(&w) });
+}
+
 static void report_answer(struct local_ue *ue)
 {
 	const struct aaa_answer *answer = &ue->answer;
-	struct core_release refusal = { answer->cause, answer->why, answer->eap };
 
 	if (answer->verdict == AAA_CONTINUE) {
 		ue->awaits_ue = true;
@@ -283,8 +297,7 @@ static void report_answer(struct local_ue *ue)
 	} else if (answer->verdict == AAA_ACCEPT) {
 		report_authenticated(ue);
 	} else {
-		ue->phase = UE_RELEASED;
-		ue->base.events->released(ue->base.owner, &refusal);
+		report_release(ue, answer->cause, answer->why, answer->eap);
 	}
 }
 
@@ -341,8 +354,6 @@ static void assign_addresses(struct local_ue *ue)
 /* The UE may be gone when this returns. */
 static void run(struct local_ue *ue)
 {
-	struct core_release reason = { .cause = ue->cause, .why = ue->why.text };
-
 	switch (ue->phase) {
 	case UE_IDENTIFYING:
 		ask_identity(ue);
@@ -354,7 +365,7 @@ static void run(struct local_ue *ue)
 		assign_addresses(ue);
 		break;
 	case UE_RELEASED:
-		ue->base.events->released(ue->base.owner, &reason);
+		report_release(ue, ue->cause, ue->why.text, (struct bytes){});
 		break;
 	default:
 		break;
