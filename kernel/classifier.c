@@ -15,16 +15,14 @@
 #define NIBBLES		(2 * sizeof(struct n3an_key))
 #define NIBBLE_VALUES	16
 
-#define RANGE(member) { offsetof(struct n3an_key, member), sizeof_field(struct n3an_key, member) }
-
 static const struct {
 	u8 offset;
 	u8 len;
 } range_fields[N3AN_RANGES] = {
-	[N3AN_RANGE_REMOTE_PORT] = RANGE(remote_port),
-	[N3AN_RANGE_LOCAL_PORT] = RANGE(local_port),
-	[N3AN_RANGE_DST_MAC] = RANGE(dst_mac),
-	[N3AN_RANGE_SRC_MAC] = RANGE(src_mac),
+	[N3AN_RANGE_REMOTE_PORT] = { offsetof(struct n3an_key, remote_port), sizeof(__be16) },
+	[N3AN_RANGE_LOCAL_PORT] = { offsetof(struct n3an_key, local_port), sizeof(__be16) },
+	[N3AN_RANGE_DST_MAC] = { offsetof(struct n3an_key, dst_mac), ETH_ALEN },
+	[N3AN_RANGE_SRC_MAC] = { offsetof(struct n3an_key, src_mac), ETH_ALEN },
 };
 
 void n3an_filter_set_range(struct n3an_filter *filter, enum n3an_range_field field,
@@ -163,17 +161,17 @@ void n3an_classifier_insert(struct n3an_classifier *classifier, const struct n3a
 	*place = *filter;
 }
 
-/* The next value after @value that a filter allows, or NIBBLE_VALUES. */
-static u8 next_allowed(u8 value, u8 mask)
+/* A bit for each value of a nibble that the filter allows. */
+static unsigned long allowed_values(const struct n3an_filter *filter, unsigned int position)
 {
-	u8 free_bits = (value | mask) + 1;
+	u8 mask = nibble(&filter->mask, position), bit;
+	unsigned long allowed = BIT(nibble(&filter->value, position));
 
-	return free_bits >= NIBBLE_VALUES ? NIBBLE_VALUES : (free_bits & ~mask) | (value & mask);
+	for (bit = 1; bit < NIBBLE_VALUES; bit <<= 1)
+		if (!(mask & bit))
+			allowed |= allowed << bit;
+	return allowed;
 }
-
-#define for_each_allowed(allowed, filter, position)				\
-	for (allowed = nibble(&(filter)->value, position); allowed < NIBBLE_VALUES; \
-	     allowed = next_allowed(allowed, nibble(&(filter)->mask, position)))
 
 /* How many filters a nibble leaves, on average, for a key that one of them allows. */
 static unsigned int survivors(const struct n3an_classifier *classifier, unsigned int position)
@@ -182,11 +180,14 @@ static unsigned int survivors(const struct n3an_classifier *classifier, unsigned
 	u8 value;
 
 	for (i = 0; i < classifier->count; i++) {
-		if (!nibble(&classifier->filters[i].mask, position))
+		unsigned long allowed = allowed_values(&classifier->filters[i], position);
+
+		if (allowed == GENMASK(NIBBLE_VALUES - 1, 0)) {
 			wild++;
-		else
-			for_each_allowed(value, &classifier->filters[i], position)
-				counts[value]++;
+			continue;
+		}
+		for (; allowed; allowed &= allowed - 1)
+			counts[__ffs(allowed)]++;
 	}
 	for (value = 0; value < NIBBLE_VALUES; value++) {
 		sum += counts[value] + wild;
@@ -229,17 +230,26 @@ static void choose_slices(struct n3an_classifier *classifier)
 	}
 }
 
+static void fill_slice(struct n3an_classifier *classifier, unsigned int slice)
+{
+	unsigned long allowed;
+	unsigned int i;
+
+	for (i = 0; i < classifier->count; i++) {
+		allowed = allowed_values(&classifier->filters[i], classifier->slices[slice]);
+		for (; allowed; allowed &= allowed - 1)
+			__set_bit(i, row(classifier, slice, __ffs(allowed)));
+	}
+}
+
 /* Call once, after the last insertion. */
 void n3an_classifier_index(struct n3an_classifier *classifier)
 {
-	unsigned int slice, i;
-	u8 value;
+	unsigned int slice;
 
 	if (classifier->count <= LINEAR_MAX)
 		return;
 	choose_slices(classifier);
 	for (slice = 0; slice < classifier->slice_count; slice++)
-		for (i = 0; i < classifier->count; i++)
-			for_each_allowed(value, &classifier->filters[i], classifier->slices[slice])
-				__set_bit(i, row(classifier, slice, value));
+		fill_slice(classifier, slice);
 }

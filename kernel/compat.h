@@ -3,14 +3,12 @@
 #define _N3AN_COMPAT_H
 
 /* The sources are written for Linux 6.12. This file, which precedes each of
- * them, supplies what other kernels lack.
+ * them, supplies what other kernels lack. Kbuild defines the HAVE_ macros.
  */
 
 #include <linux/netdevice.h>
-#include <linux/version.h>
 #include <net/dst.h>
 #include <net/genetlink.h>
-#include <net/xfrm.h>
 
 #if !defined(CONFIG_XFRM) || !defined(CONFIG_NETFILTER) || !IS_ENABLED(CONFIG_IPV6)
 #error "n3an needs CONFIG_XFRM, CONFIG_NETFILTER and CONFIG_IPV6"
@@ -20,11 +18,11 @@
 #error "n3an needs CONFIG_GRO_CELLS and CONFIG_DST_CACHE, which CONFIG_VXLAN selects"
 #endif
 
-#if __has_include(<net/gso.h>)
+#ifdef HAVE_GSO_H
 #include <net/gso.h>
 #endif
 
-#if __has_include(<linux/unaligned.h>)
+#ifdef HAVE_LINUX_UNALIGNED_H
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
@@ -39,35 +37,30 @@
 } while (0)
 #endif
 
-#if KERNEL_VERSION(6, 2, 0) > LINUX_VERSION_CODE
+#ifndef HAVE_GENL_SPLIT_OPS
 #define genl_split_ops genl_ops
 #endif
 
-#if KERNEL_VERSION(6, 6, 0) > LINUX_VERSION_CODE
+#ifndef HAVE_GENL_INFO_DUMP
 #define genl_info_dump(cb) genl_dumpit_info(cb)
 #endif
 
-#if KERNEL_VERSION(6, 7, 0) > LINUX_VERSION_CODE
-#define dst_alloc(ops, dev, obsolete, flags) dst_alloc(ops, dev, 1, obsolete, flags)
-#define n3an_range_const
-#else
+#ifdef HAVE_CONST_RANGE
 #define n3an_range_const const
-#endif
-
-#ifndef nla_for_each_attr_type
-#define nla_for_each_attr_type(pos, type, head, len, rem)		\
-	nla_for_each_attr(pos, head, len, rem)				\
-		if (nla_type(pos) == (type))
-#endif
-
-static inline bool n3an_state_has_wrong_dir(const struct xfrm_state *state, bool outbound)
-{
-#if KERNEL_VERSION(6, 10, 0) > LINUX_VERSION_CODE
-	return false;
 #else
-	return state->dir == (outbound ? XFRM_SA_DIR_IN : XFRM_SA_DIR_OUT);
+#define n3an_range_const
 #endif
-}
+
+#ifdef HAVE_DST_INITIAL_REF
+#define dst_alloc(ops, dev, obsolete, flags) dst_alloc(ops, dev, 1, obsolete, flags)
+#endif
+
+#ifdef HAVE_XFRM_SA_DIR
+#define n3an_state_has_wrong_dir(state, outbound) \
+	((state)->dir == ((outbound) ? XFRM_SA_DIR_IN : XFRM_SA_DIR_OUT))
+#else
+#define n3an_state_has_wrong_dir(state, outbound) ((void)(state), (void)(outbound), false)
+#endif
 
 static inline void n3an_dev_set_lltx_and_netns_local(struct net_device *dev)
 {

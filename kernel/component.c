@@ -39,36 +39,33 @@ struct component {
 	u16 default_mask;
 };
 
-#define COMPONENT(name, member, how, ...) {				\
+#define COMPONENT(name, member, size, how, ...) {			\
 	.attr = N3AN_A_FILTER_##name, .form = how,			\
-	.offset = offsetof(struct n3an_key, member),			\
-	.len = sizeof_field(struct n3an_key, member), __VA_ARGS__ }
+	.offset = offsetof(struct n3an_key, member), .len = size, __VA_ARGS__ }
 
 static const struct component components[] = {
-	COMPONENT(PROTO, proto, NUMBER, .needs = N3AN_KEY_PROTO),
-	COMPONENT(REMOTE, remote, ADDRESS, .companion = N3AN_A_FILTER_REMOTE_MASK),
-	COMPONENT(LOCAL, local, ADDRESS, .companion = N3AN_A_FILTER_LOCAL_MASK),
-	COMPONENT(REMOTE_PORT, remote_port, PORTS, .companion = N3AN_A_FILTER_REMOTE_PORT_MAX,
+	COMPONENT(PROTO, proto, 1, NUMBER, .needs = N3AN_KEY_PROTO),
+	COMPONENT(REMOTE, remote, 16, ADDRESS, .companion = N3AN_A_FILTER_REMOTE_MASK),
+	COMPONENT(LOCAL, local, 16, ADDRESS, .companion = N3AN_A_FILTER_LOCAL_MASK),
+	COMPONENT(REMOTE_PORT, remote_port, 2, PORTS, .companion = N3AN_A_FILTER_REMOTE_PORT_MAX,
 		  .range = N3AN_RANGE_REMOTE_PORT, .needs = N3AN_KEY_PORTS),
-	COMPONENT(LOCAL_PORT, local_port, PORTS, .companion = N3AN_A_FILTER_LOCAL_PORT_MAX,
+	COMPONENT(LOCAL_PORT, local_port, 2, PORTS, .companion = N3AN_A_FILTER_LOCAL_PORT_MAX,
 		  .range = N3AN_RANGE_LOCAL_PORT, .needs = N3AN_KEY_PORTS),
-	COMPONENT(TOS, tos, NUMBER, .companion = N3AN_A_FILTER_TOS_MASK, .needs = N3AN_KEY_IP),
-	COMPONENT(SPI, spi, NUMBER, .needs = N3AN_KEY_SPI),
-	COMPONENT(FLOWLABEL, flowlabel, NUMBER, .needs = N3AN_KEY_IPV6),
-	COMPONENT(RTP_SSRC, rtp_ssrc, NUMBER, .needs = N3AN_KEY_RTP),
-	COMPONENT(RTP_TYPE, rtp_type, NUMBER, .needs = N3AN_KEY_RTP),
-	COMPONENT(DST_MAC, dst_mac, MACS, .companion = N3AN_A_FILTER_DST_MAC_MAX,
+	COMPONENT(TOS, tos, 1, NUMBER, .companion = N3AN_A_FILTER_TOS_MASK, .needs = N3AN_KEY_IP),
+	COMPONENT(SPI, spi, 4, NUMBER, .needs = N3AN_KEY_SPI),
+	COMPONENT(FLOWLABEL, flowlabel, 4, NUMBER, .needs = N3AN_KEY_IPV6),
+	COMPONENT(RTP_SSRC, rtp_ssrc, 4, NUMBER, .needs = N3AN_KEY_RTP),
+	COMPONENT(RTP_TYPE, rtp_type, 1, NUMBER, .needs = N3AN_KEY_RTP),
+	COMPONENT(DST_MAC, dst_mac, ETH_ALEN, MACS, .companion = N3AN_A_FILTER_DST_MAC_MAX,
 		  .range = N3AN_RANGE_DST_MAC),
-	COMPONENT(SRC_MAC, src_mac, MACS, .companion = N3AN_A_FILTER_SRC_MAC_MAX,
+	COMPONENT(SRC_MAC, src_mac, ETH_ALEN, MACS, .companion = N3AN_A_FILTER_SRC_MAC_MAX,
 		  .range = N3AN_RANGE_SRC_MAC),
-	COMPONENT(CTAG, ctag, NUMBER, .companion = N3AN_A_FILTER_CTAG_MASK,
+	COMPONENT(CTAG, ctag, 2, NUMBER, .companion = N3AN_A_FILTER_CTAG_MASK,
 		  .needs = N3AN_KEY_CTAG, .default_mask = VLAN_VID_MASK),
-	COMPONENT(STAG, stag, NUMBER, .companion = N3AN_A_FILTER_STAG_MASK,
+	COMPONENT(STAG, stag, 2, NUMBER, .companion = N3AN_A_FILTER_STAG_MASK,
 		  .needs = N3AN_KEY_STAG, .default_mask = VLAN_VID_MASK),
-	COMPONENT(ETHERTYPE, ethertype, NUMBER),
+	COMPONENT(ETHERTYPE, ethertype, 2, NUMBER, .needs = N3AN_KEY_ETHERTYPE),
 };
-
-#define for_each_component(c) for (c = components; c < components + ARRAY_SIZE(components); c++)
 
 static bool is_ethernet(const struct component *c)
 {
@@ -217,7 +214,7 @@ int n3an_components_parse(struct n3an_filter *filter, struct nlattr **attrs, boo
 	const struct component *c;
 	int err;
 
-	BUILD_BUG_ON(N3AN_A_FILTER_MAX >= BITS_PER_TYPE(filter->components));
+	BUILD_BUG_ON(BITS_PER_TYPE(filter->components) <= N3AN_A_FILTER_MAX);
 	if (attrs[N3AN_A_FILTER_DIR]) {
 		u32 dir = nla_get_u32(attrs[N3AN_A_FILTER_DIR]);
 
@@ -227,7 +224,7 @@ int n3an_components_parse(struct n3an_filter *filter, struct nlattr **attrs, boo
 	}
 	if (!keeps_family(filter, attrs))
 		forget_flags(filter, FAMILY_FLAGS);
-	for_each_component(c) {
+	for (c = components; c < components + ARRAY_SIZE(components); c++) {
 		err = parse_component(filter, c, attrs, ethernet, extack);
 		if (err)
 			return err;
@@ -235,18 +232,26 @@ int n3an_components_parse(struct n3an_filter *filter, struct nlattr **attrs, boo
 	return 0;
 }
 
-/* Makes the filter that matches just what the key has, in one layer. */
+static bool is_derived(const struct component *c, const struct n3an_key *key, bool ethernet)
+{
+	if (c->form == ADDRESS)
+		return key->flags & FAMILY_FLAGS;
+	if (c->form == MACS)
+		return ethernet;
+	return (key->flags & c->needs) && c->attr != N3AN_A_FILTER_FLOWLABEL;
+}
+
+/* Makes the filter that shows a derived rule, whose key has only what it matches. */
 void n3an_components_from_key(struct n3an_filter *filter, const struct n3an_key *key,
 			      bool ethernet)
 {
 	const struct component *c;
 
 	require_flags(filter, key->flags);
-	for_each_component(c) {
+	for (c = components; c < components + ARRAY_SIZE(components); c++) {
 		const u8 *field = (const u8 *)key + c->offset;
 
-		if (is_ethernet(c) != ethernet || (key->flags & c->needs) != c->needs ||
-		    c->attr == N3AN_A_FILTER_FLOWLABEL)
+		if (!is_derived(c, key, ethernet))
 			continue;
 		filter->components |= BIT(c->attr);
 		if (c->form == PORTS || c->form == MACS) {
@@ -287,7 +292,7 @@ int n3an_components_put(struct sk_buff *skb, const struct n3an_filter *filter)
 {
 	const struct component *c;
 
-	for_each_component(c)
+	for (c = components; c < components + ARRAY_SIZE(components); c++)
 		if (has(filter, c->attr) && put_component(skb, filter, c))
 			return -EMSGSIZE;
 	return nla_put_u32(skb, N3AN_A_FILTER_DIR, dir_of(filter));

@@ -311,15 +311,17 @@ int n3an_filter_replace_doit(struct sk_buff *skb, struct genl_info *info)
 
 	if (IS_ERR(session))
 		return PTR_ERR(session);
-	nla_for_each_attr_type(nest, N3AN_A_FILTER_LIST_FILTER, head, len, rem) {
-		if (++count > N3AN_MAX_FILTERS)
+	nla_for_each_attr(nest, head, len, rem) {
+		if (nla_type(nest) == N3AN_A_FILTER_LIST_FILTER && ++count > N3AN_MAX_FILTERS)
 			return refuse_too_many(info, nest);
 	}
 
 	new = n3an_classifier_alloc(count);
 	if (!new)
 		return -ENOMEM;
-	nla_for_each_attr_type(nest, N3AN_A_FILTER_LIST_FILTER, head, len, rem) {
+	nla_for_each_attr(nest, head, len, rem) {
+		if (nla_type(nest) != N3AN_A_FILTER_LIST_FILTER)
+			continue;
 		err = insert_nested(new, session, nest, info->extack);
 		if (err) {
 			kvfree(new);

@@ -161,13 +161,14 @@ static void flow_changed(struct n3an_flow *flow, struct genl_info *info, u8 cmd)
 {
 	struct n3an_session *session = flow->session;
 	struct n3an_flow *old = n3an_protected(session->nn, session->default_flow);
-	bool is_default = n3an_get_u32(info->attrs[N3AN_A_FLOW_DEFAULT], old == flow);
+	bool was_default = old == flow;
+	bool is_default = n3an_get_u32(info->attrs[N3AN_A_FLOW_DEFAULT], was_default);
 
-	if (is_default != (old == flow))
+	if (is_default != was_default)
 		rcu_assign_pointer(session->default_flow, is_default ? flow : NULL);
 	n3an_flow_map_tunnels(session);
 	flow_notify(flow, info, cmd);
-	if (is_default && old && old != flow)
+	if (is_default && !was_default && old)
 		flow_notify(old, info, N3AN_CMD_FLOW_CHANGE_NTF);
 	if (rcu_access_pointer(flow->path))
 		n3an_session_start_relay(session, info);

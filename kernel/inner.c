@@ -144,8 +144,8 @@ static enum n3an_drop send_fragments(struct sk_buff *skb, const struct n3an_pack
 				     const struct n3an_tunnel_config *config,
 				     struct n3an_output *output)
 {
-	unsigned int header = config->inner_local.family == AF_INET ?
-			      sizeof(struct iphdr) : sizeof(struct ipv6hdr) + sizeof(struct frag_hdr);
+	unsigned int header = config->inner_local.family == AF_INET ? sizeof(struct iphdr) :
+			      sizeof(struct ipv6hdr) + sizeof(struct frag_hdr);
 	struct n3an_piece piece = { .id = datagram_id(pkt->link->nn->net, config) };
 	unsigned int step = round_down(output->mtu - header, 8);
 	enum n3an_drop reason = N3AN_PASS;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reads the fields that filters match from a user packet, without changing it. */
 
+#include <linux/etherdevice.h>
 #include <linux/if_vlan.h>
 #include <linux/udp.h>
 #include <net/dsfield.h>
@@ -208,6 +209,11 @@ static unsigned int dissect_ethernet(const struct sk_buff *skb, struct n3an_key 
 		key->ethertype = tag.h_vlan_encapsulated_proto;
 		offset += sizeof(tag);
 	}
+	/* Smaller values are the length of an 802.3 frame. */
+	if (eth_proto_is_802_3(key->ethertype))
+		key->flags |= N3AN_KEY_ETHERTYPE;
+	else
+		key->ethertype = 0;
 	return offset;
 }
 

@@ -19,6 +19,7 @@ enum {
 	N3AN_KEY_RTP	= BIT(8),
 	N3AN_KEY_CTAG	= BIT(9),
 	N3AN_KEY_STAG	= BIT(10),
+	N3AN_KEY_ETHERTYPE = BIT(11),
 };
 
 /* Everything that a filter can ask about. Fields are as on the wire, seen as

@@ -281,6 +281,7 @@ bool netif_is_n3an(const struct net_device *dev)
 {
 	return dev->netdev_ops == &netdev_ops;
 }
+EXPORT_SYMBOL_GPL(netif_is_n3an);
 
 static void set_common(struct net_device *dev, unsigned int mtu)
 {

@@ -4,9 +4,11 @@
 #include <linux/module.h>
 #include <net/netns/generic.h>
 
+#include "ecn.h"
 #include "link.h"
 #include "netlink.h"
 #include "output.h"
+#include "session.h"
 #include "state.h"
 
 struct workqueue_struct *n3an_wq;
@@ -52,16 +54,22 @@ static int __init n3an_init(void)
 	n3an_wq = alloc_workqueue("n3an", WQ_UNBOUND, 0);
 	if (!n3an_wq)
 		return -ENOMEM;
-	err = n3an_output_init();
+	err = n3an_session_init();
 	if (err)
 		goto err_wq;
+	err = n3an_output_init();
+	if (err)
+		goto err_session;
 	err = register_pernet_subsys(&net_ops);
 	if (err)
 		goto err_output;
 	n3an_state_init();
-	err = n3an_netlink_init();
+	err = n3an_ecn_init();
 	if (err)
 		goto err_state;
+	err = n3an_netlink_init();
+	if (err)
+		goto err_ecn;
 	err = n3an_link_init();
 	if (err)
 		goto err_netlink;
@@ -69,11 +77,15 @@ static int __init n3an_init(void)
 
 err_netlink:
 	n3an_netlink_exit();
+err_ecn:
+	n3an_ecn_exit();
 err_state:
 	n3an_state_exit();
 	unregister_pernet_subsys(&net_ops);
 err_output:
 	n3an_output_exit();
+err_session:
+	n3an_session_exit();
 err_wq:
 	destroy_workqueue(n3an_wq);
 	return err;
@@ -83,10 +95,12 @@ static void __exit n3an_exit(void)
 {
 	n3an_link_exit();
 	n3an_netlink_exit();
+	n3an_ecn_exit();
 	n3an_state_exit();
 	unregister_pernet_subsys(&net_ops);
 	rcu_barrier();
 	n3an_output_exit();
+	n3an_session_exit();
 	destroy_workqueue(n3an_wq);
 }
 

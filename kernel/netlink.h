@@ -3,6 +3,7 @@
 #define _N3AN_NETLINK_H
 
 #include <net/genetlink.h>
+#include <net/sock.h>
 
 #include "main.h"
 

@@ -359,11 +359,10 @@ int __init n3an_output_init(void)
 {
 	struct kmem_cache *outputs;
 
-	exit_ops.kmem_cachep = kmem_cache_create("n3an_exit", sizeof(struct exit), 0,
-						 SLAB_HWCACHE_ALIGN, NULL);
+	exit_ops.kmem_cachep = kmem_cache_create("n3an_exit", sizeof(struct exit), 0, 0, NULL);
 	if (!exit_ops.kmem_cachep)
 		return -ENOMEM;
-	outputs = KMEM_CACHE(n3an_output, SLAB_HWCACHE_ALIGN);
+	outputs = KMEM_CACHE(n3an_output, 0);
 	if (!outputs) {
 		kmem_cache_destroy(exit_ops.kmem_cachep);
 		return -ENOMEM;

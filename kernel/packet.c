@@ -108,7 +108,7 @@ int n3an_packet_find_syn(const struct sk_buff *skb, const struct n3an_packet *pk
 	return transport.offset;
 }
 
-static void lower_mss(struct sk_buff *skb, struct tcphdr *tcp, u8 *value, u16 mss)
+static void lower_mss(struct sk_buff *skb, struct tcphdr *tcp, u8 *value, unsigned int mss)
 {
 	u16 old = get_unaligned_be16(value);
 
@@ -138,7 +138,7 @@ enum n3an_drop n3an_packet_clamp_mss(struct sk_buff *skb, int offset, unsigned i
 	tcp = skb->data + offset;
 	for (i = sizeof(struct tcphdr); i + TCPOLEN_MSS <= len && tcp[i] != TCPOPT_EOL;) {
 		if (tcp[i] == TCPOPT_MSS && tcp[i + 1] == TCPOLEN_MSS)
-			lower_mss(skb, (struct tcphdr *)tcp, tcp + i + 2, min(mtu - headers, 65535U));
+			lower_mss(skb, (struct tcphdr *)tcp, tcp + i + 2, mtu - headers);
 		i += tcp[i] == TCPOPT_NOP ? 1 : max_t(u8, tcp[i + 1], 2);
 	}
 	return N3AN_PASS;

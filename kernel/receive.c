@@ -48,6 +48,43 @@ static enum n3an_drop deliver(struct sk_buff *skb, const struct n3an_packet *pkt
 	return N3AN_PASS;
 }
 
+static bool selector_has_addresses(const struct xfrm_selector *sel, const struct in6_addr *saddr,
+				   const struct in6_addr *daddr)
+{
+	return addr_match(saddr, &sel->saddr, sel->prefixlen_s) &&
+	       addr_match(daddr, &sel->daddr, sel->prefixlen_d);
+}
+
+/* RFC 4301 5.2. A later fragment has no ports, and is harmless without its first. */
+static noinline bool selector_admits(const struct xfrm_selector *sel, const struct sk_buff *skb,
+				     const struct n3an_packet *pkt)
+{
+	struct n3an_packet as_sent = { .session = pkt->session, .way = N3AN_UP };
+	struct n3an_transport transport;
+	struct n3an_key key;
+
+	n3an_key_dissect(skb, &as_sent, &key, &transport);
+	if (sel->family == (key.flags & N3AN_KEY_IPV4 ? AF_INET6 : AF_INET) ||
+	    !selector_has_addresses(sel, &key.local, &key.remote) ||
+	    (sel->proto && sel->proto != transport.proto))
+		return false;
+	return transport.fragment == N3AN_LATER_FRAGMENT ||
+	       !(((key.local_port ^ sel->sport) & sel->sport_mask) ||
+		 ((key.remote_port ^ sel->dport) & sel->dport_mask));
+}
+
+/* A selector that has only a family, as XFRM gives by default, confines nothing. */
+static enum n3an_drop check_selector(const struct sk_buff *skb, const struct n3an_packet *pkt)
+{
+	const struct sec_path *path = skb_sec_path(skb);
+	const struct xfrm_selector *sel = &path->xvec[path->len - 1]->sel;
+
+	if (!sel->prefixlen_s && !sel->prefixlen_d && !sel->proto && !sel->sport_mask &&
+	    !sel->dport_mask)
+		return N3AN_PASS;
+	return selector_admits(sel, skb, pkt) ? N3AN_PASS : N3AN_DROP_SPOOFED;
+}
+
 /* Without GRE, the SA or the filters tell the bearer (TS 23.402 4.10.5). A UE
  * wants to know only for its counters and rates.
  */
@@ -77,7 +114,7 @@ static enum n3an_drop receive_user(struct sk_buff *skb, struct n3an_packet *pkt,
 	reason = n3an_packet_parse(skb, pkt, session->type) ?: n3an_user_check(skb, pkt) ?:
 		 n3an_packet_merge_ecn(skb, pkt, dsfield);
 	if (!reason && session->encap == N3AN_ENCAP_NONE)
-		reason = steer_bare(skb, pkt);
+		reason = check_selector(skb, pkt) ?: steer_bare(skb, pkt);
 	reason = reason ?: clamp_mss(skb, pkt);
 	if (reason)
 		return reason;
@@ -111,6 +148,8 @@ static void receive(struct sk_buff *skb, struct n3an_tunnel *tunnel)
 	enum n3an_drop reason = N3AN_PASS;
 	u8 dsfield = 0;
 
+	/* In transport mode it can still be linked to other segments of a UDP packet. */
+	skb_mark_not_on_list(skb);
 	note_receipt(tunnel);
 	if (unlikely(!netif_running(link->dev))) {
 		reason = N3AN_DROP_LINK_DOWN;

@@ -59,21 +59,13 @@ static const struct rhashtable_params params = {
 	.automatic_shrinking = true,
 };
 
-/* Keeps of a packet's key what a derived rule matches (6.2.5.1.4.2). */
-static bool derive(const struct n3an_reflective *table, const struct n3an_key *key,
-		   struct n3an_key *derived)
+static bool derive_ip(const struct n3an_key *key, struct n3an_key *derived)
 {
-	*derived = (struct n3an_key) { .flags = N3AN_KEY_UP };
-	if (table->ethernet) {
-		derived->flags |= key->flags & (N3AN_KEY_CTAG | N3AN_KEY_STAG);
-		memcpy(derived->dst_mac, key->dst_mac, ETH_ALEN);
-		memcpy(derived->src_mac, key->src_mac, ETH_ALEN);
-		derived->ctag = key->ctag;
-		derived->stag = key->stag;
-		derived->ethertype = key->ethertype;
-		return true;
-	}
+	bool has_ports = key->flags & N3AN_KEY_PORTS;
 
+	if (key->proto != IPPROTO_ESP &&
+	    !(has_ports && (key->proto == IPPROTO_TCP || key->proto == IPPROTO_UDP)))
+		return false;
 	derived->flags |= key->flags &
 			  (N3AN_KEY_IPV4 | N3AN_KEY_IPV6 | N3AN_KEY_PROTO | N3AN_KEY_PORTS);
 	derived->proto = key->proto;
@@ -81,9 +73,23 @@ static bool derive(const struct n3an_reflective *table, const struct n3an_key *k
 	derived->local = key->local;
 	derived->remote_port = key->remote_port;
 	derived->local_port = key->local_port;
-	if (key->proto == IPPROTO_TCP || key->proto == IPPROTO_UDP)
-		return key->flags & N3AN_KEY_PORTS;
-	return key->proto == IPPROTO_ESP;
+	return true;
+}
+
+/* Keeps of a packet's key what a derived rule matches (6.2.5.1.4.2). */
+static bool derive(const struct n3an_reflective *table, const struct n3an_key *key,
+		   struct n3an_key *derived)
+{
+	*derived = (struct n3an_key) { .flags = N3AN_KEY_UP };
+	if (table->ethernet) {
+		derived->flags |= key->flags & (N3AN_KEY_CTAG | N3AN_KEY_STAG | N3AN_KEY_ETHERTYPE);
+		memcpy(derived->dst_mac, key->dst_mac, ETH_ALEN);
+		memcpy(derived->src_mac, key->src_mac, ETH_ALEN);
+		derived->ctag = key->ctag;
+		derived->stag = key->stag;
+		derived->ethertype = key->ethertype;
+	}
+	return derive_ip(key, derived) || table->ethernet;
 }
 
 static long time_left(const struct n3an_reflective *table, const struct rule *rule)

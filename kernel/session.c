@@ -20,6 +20,9 @@ module_param(max_sessions, uint, 0644);
 MODULE_PARM_DESC(max_sessions,
 		 "Sessions in a network namespace (at most " __stringify(N3AN_MAX_SESSIONS) ")");
 
+/* kmalloc() would round a session up by half. */
+static struct kmem_cache *session_cache __ro_after_init;
+
 /* What a request has allocated, to be installed together or not at all. Each
  * is the session's present one where the request does not change it.
  */
@@ -262,17 +265,17 @@ static void session_free_rcu(struct rcu_head *head)
 	kvfree(rcu_dereference_protected(session->classifier, true));
 	kfree(session->datagrams);
 	n3an_stats_free(&session->stats);
-	kfree(session);
+	kmem_cache_free(session_cache, session);
 }
 
 static struct n3an_session *session_alloc(struct n3an_link *link, struct nlattr **attrs)
 {
-	struct n3an_session *session = kzalloc(sizeof(*session), GFP_KERNEL_ACCOUNT);
+	struct n3an_session *session = kmem_cache_zalloc(session_cache, GFP_KERNEL);
 
 	if (!session)
 		return NULL;
 	if (n3an_stats_init(&session->stats)) {
-		kfree(session);
+		kmem_cache_free(session_cache, session);
 		return NULL;
 	}
 	session->link = link;
@@ -552,4 +555,15 @@ int n3an_session_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 		err = dump_all(skb, cb, dump_session);
 	mutex_unlock(&nn->lock);
 	return n3an_dump_result(skb, err);
+}
+
+int __init n3an_session_init(void)
+{
+	session_cache = KMEM_CACHE(n3an_session, SLAB_ACCOUNT);
+	return session_cache ? 0 : -ENOMEM;
+}
+
+void n3an_session_exit(void)
+{
+	kmem_cache_destroy(session_cache);
 }

@@ -104,4 +104,7 @@ int n3an_session_del_doit(struct sk_buff *skb, struct genl_info *info);
 int n3an_session_get_doit(struct sk_buff *skb, struct genl_info *info);
 int n3an_session_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb);
 
+int n3an_session_init(void);
+void n3an_session_exit(void);
+
 #endif

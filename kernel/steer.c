@@ -48,8 +48,10 @@ EXPORT_SYMBOL_GPL(n3an_steer_to_flow);
 static int match(const struct n3an_classifier *classifier, struct n3an_reflective *reflective,
 		 const struct n3an_key *key)
 {
-	const struct n3an_filter *filter = classifier ? n3an_classifier_match(classifier, key) : NULL;
+	const struct n3an_filter *filter = NULL;
 
+	if (classifier)
+		filter = n3an_classifier_match(classifier, key);
 	if (reflective && (!filter || filter->precedence > N3AN_REFLECTIVE_PRECEDENCE)) {
 		int qfi = n3an_reflective_match(reflective, key);
 

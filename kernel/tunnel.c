@@ -160,9 +160,10 @@ static struct n3an_tunnel_config *config_copy(const struct n3an_tunnel_config *o
 	if (!config)
 		return NULL;
 	if (old)
-		config->settings = old->settings;
+		*config = data_race(*old); /* on the outputs, which are not kept */
 	else
 		config->dscp = N3AN_DSCP_INHERIT;
+	memset(config->outputs, 0, sizeof(config->outputs));
 	return config;
 }
 
@@ -348,8 +349,9 @@ static int resolve_listed(struct change *change)
 	int count = 0, err, i, rem;
 	const struct nlattr *attr;
 
-	nla_for_each_attr_type(attr, N3AN_A_TUNNEL_SPI_IN, genlmsg_data(info->genlhdr),
-			       genlmsg_len(info->genlhdr), rem) {
+	nla_for_each_attr(attr, genlmsg_data(info->genlhdr), genlmsg_len(info->genlhdr), rem) {
+		if (nla_type(attr) != N3AN_A_TUNNEL_SPI_IN)
+			continue;
 		if (count == N3AN_MAX_SPIS_IN)
 			return n3an_refuse(info->extack, attr, ENOSPC, "a tunnel has at most "
 					   __stringify(N3AN_MAX_SPIS_IN) " inbound SPIs");
@@ -410,14 +412,15 @@ static void tunnel_changed(struct n3an_tunnel *tunnel, struct genl_info *info, u
 {
 	struct n3an_session *session = tunnel->session;
 	struct n3an_tunnel *old = n3an_protected(session->nn, session->default_tunnel);
-	bool is_default = n3an_get_u32(info->attrs[N3AN_A_TUNNEL_DEFAULT], old == tunnel);
+	bool was_default = old == tunnel;
+	bool is_default = n3an_get_u32(info->attrs[N3AN_A_TUNNEL_DEFAULT], was_default);
 
-	if (is_default != (old == tunnel)) {
+	if (is_default != was_default) {
 		rcu_assign_pointer(session->default_tunnel, is_default ? tunnel : NULL);
 		n3an_flow_map_tunnels(session);
 	}
 	tunnel_notify(tunnel, info, cmd);
-	if (is_default && old && old != tunnel)
+	if (is_default && !was_default && old)
 		tunnel_notify(old, info, N3AN_CMD_TUNNEL_CHANGE_NTF);
 }
 

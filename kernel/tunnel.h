@@ -16,8 +16,7 @@ struct n3an_spi {
 /**
  * struct n3an_tunnel_config - what one request changes in one step
  * @outputs: ways out through the state, made on demand: for IPv4 or IPv6 in
- *	ESP, and without or with congestion experienced
- * @settings: all that a new configuration starts from
+ *	ESP, and without or with congestion experienced. Packets write only these.
  * @out: the outbound state
  * @inner_local: no family if there is no inner IP layer
  * @inner_remote: likewise
@@ -30,17 +29,14 @@ struct n3an_spi {
  */
 struct n3an_tunnel_config {
 	struct n3an_output *outputs[2][2];
-
-	struct_group(settings,
-		     struct n3an_spi out;
-		     struct n3an_addr inner_local;
-		     struct n3an_addr inner_remote;
-		     u32 dscp;
-		     u32 mark;
-		     u32 oif;
-		     struct n3an_addr local;
-		     struct n3an_addr remote;
-	);
+	struct n3an_spi out;
+	struct n3an_addr inner_local;
+	struct n3an_addr inner_remote;
+	u32 dscp;
+	u32 mark;
+	u32 oif;
+	struct n3an_addr local;
+	struct n3an_addr remote;
 	struct rcu_head rcu;
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* User addresses: they find a local session, and confine every session. */
 
+#include <linux/ip.h>
 #include <linux/rhashtable.h>
 #include <net/ipv6.h>
 

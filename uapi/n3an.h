@@ -88,7 +88,8 @@ enum n3an_dir {
  * @N3AN_DROP_REASSEMBLY: An inner fragment is invalid or over the memory
  *   bound, or its datagram timed out (counted once).
  * @N3AN_DROP_SPOOFED: The source of an uplink packet, or the destination of a
- *   downlink packet, is not an address of the session.
+ *   downlink packet, is not an address of the session; or the packet is
+ *   outside the selector of the state that it came through.
  * @N3AN_DROP_CLEARTEXT: A packet for an address of the link came unprotected
  *   from another device.
  * @N3AN_DROP_ECN: Congestion was marked around a packet that is not
@@ -99,7 +100,8 @@ enum n3an_dir {
  * @N3AN_DROP_NO_PATH: Uplink of a relayed session has no teid-out, or the link
  *   has no endpoint for its peer.
  * @N3AN_DROP_BAD_GTP: The GTP-U message is truncated, or its version, length,
- *   type or an extension header is not acceptable.
+ *   type or an extension header is not acceptable; or it came from a user,
+ *   through a gateway link.
  * @N3AN_DROP_UNKNOWN_TEID: No session or flow of the link has the G-PDU's
  *   TEID.
  * @N3AN_DROP_NO_MEMORY: An allocation failed.

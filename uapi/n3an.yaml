@@ -182,7 +182,8 @@ definitions:
         name: spoofed
         doc: |
           The source of an uplink packet, or the destination of a downlink
-          packet, is not an address of the session.
+          packet, is not an address of the session; or the packet is outside
+          the selector of the state that it came through.
       -
         name: cleartext
         doc: |
@@ -209,7 +210,8 @@ definitions:
         name: bad-gtp
         doc: |
           The GTP-U message is truncated, or its version, length, type or an
-          extension header is not acceptable.
+          extension header is not acceptable; or it came from a user, through a
+          gateway link.
       -
         name: unknown-teid
         doc: No session or flow of the link has the G-PDU's TEID.
@@ -546,7 +548,9 @@ attribute-sets:
       no XFRM policy is needed. A state serves one tunnel. States are in
       tunnel mode, except in a GRE session's tunnel without inner addresses,
       where they are in transport mode (TS 24.502 V15.0.0). UDP
-      encapsulation is the state's; its selector is not consulted.
+      encapsulation is the state's. With encap none, what an inbound state
+      delivers must match its selector, if that has addresses, a protocol or
+      ports; selectors have no other effect.
 
       A set takes effect in one step. It looks up the SPIs that it carries;
       if it carries local, remote or mark, it looks up all of them again.
@@ -936,7 +940,7 @@ attribute-sets:
         type: u32
         checks:
           max: 65535
-        doc: EtherType after any tags.
+        doc: EtherType after any tags. A frame with a length there has none.
       -
         name: expires
         type: u32
@@ -1354,9 +1358,11 @@ operations:
       doc: |
         Dump the rules that a UE derived from downlink packets with RQI, of all
         sessions or of one. A rule matches uplink with the packet's addresses,
-        protocol and ports (TCP, UDP), addresses and protocol (ESP), or MAC
-        addresses, tags and EtherType (Ethernet sessions); other packets give
-        no rule. Its flow is the packet's QFI, and its id a serial number.
+        protocol and ports (TCP, UDP), or addresses and protocol (ESP); other
+        IP packets give no rule. In an Ethernet session every frame gives one,
+        with its MAC addresses, tags and EtherType, and those IP components if
+        it has them. A rule's flow is the packet's QFI, and its id a serial
+        number.
       attribute-set: filter
       dump:
         request:

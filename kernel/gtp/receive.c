@@ -25,6 +25,23 @@ static void note_sender(const struct sk_buff *skb, struct gtp_message *message)
 	message->port = udp_hdr(skb)->source;
 }
 
+/* A user can address this host through a gateway link, and must not be able to
+ * put packets into other users' sessions.
+ */
+static bool is_from_user(const struct sk_buff *skb, const struct gtp_message *message)
+{
+	struct net_device *dev = skb->dev;
+	const struct n3an_link *link;
+
+	if (netif_is_l3_master(dev))
+		dev = dev_get_by_index_rcu(dev_net(dev), message->source.family == AF_INET ?
+							 inet_sdif(skb) : inet6_sdif(skb));
+	if (likely(!dev || !netif_is_n3an(dev)))
+		return false;
+	link = netdev_priv(dev);
+	return link->gateway;
+}
+
 /* 5.2.1 */
 static bool parse_extensions(struct n3an_endpoint *endpoint, struct sk_buff *skb, u8 type,
 			     struct gtp_message *message)
@@ -130,9 +147,11 @@ int n3an_gtp_receive(struct sock *sk, struct sk_buff *skb)
 		kfree_skb(skb);
 		return 0;
 	}
+	/* UDP leaves the segments of a GSO packet linked, and a device would send them all. */
+	skb_mark_not_on_list(skb);
 	pkt.link = endpoint->link;
 	note_sender(skb, &message);
-	if (!parse(endpoint, skb, &message)) {
+	if (is_from_user(skb, &message) || !parse(endpoint, skb, &message)) {
 		reason = N3AN_DROP_BAD_GTP;
 	} else if (likely(message.type == GTP_GPDU)) {
 		reason = receive_gpdu(endpoint, skb, &message, &pkt);

@@ -164,7 +164,9 @@ static void push_gpdu(struct sk_buff *skb, const struct n3an_packet *pkt, __be32
 	struct gtp_header header = { .flags = GTP_VERSION_1, .type = GTP_GPDU, .teid = teid };
 
 	if (pkt->session->encap == N3AN_ENCAP_GRE) {
-		*(struct container *)__skb_push(skb, sizeof(struct container)) = (struct container) {
+		struct container *container = __skb_push(skb, sizeof(*container));
+
+		*container = (struct container) {
 			.options.next_extension = GTP_EXTENSION_CONTAINER,
 			.length = 1,
 			.type = GTP_CONTAINER_UPLINK,
