@@ -95,6 +95,30 @@ static void child_deleted_while_being_created(void **state)
 	assert_settles(net, ue, 1);
 }
 
+static bool block_uplink(struct net *net, struct net_packet *packet)
+{
+	return packet->to != &net->gateway;
+}
+
+static void requests_overtake_the_response_that_grants_a_child(void **state)
+{
+	struct net *net = *state;
+	struct net_session *ue = assert_attaches(net);
+
+	for (unsigned int rekey = 0; rekey <= 1; rekey++) {
+		net->filter = block_uplink;
+		net_create_child(net_served(net));
+		net_run(net, 100);
+		net->filter = NULL;
+		if (rekey)
+			ike_child_rekey(ue->children[2].child);
+		else
+			ike_child_delete(ue->children[1].child, NULL);
+		assert_settles(net, ue, 1 + rekey);
+	}
+	assert_int_equal(ue->children[2].switches, 1);
+}
+
 static void requests_queue_behind_the_window(void **state)
 {
 	struct net *net = *state;
@@ -415,6 +439,7 @@ int main(void)
 		NET_TEST(transport_mode_needs_both_ends),
 		NET_TEST(refused_children_leave_the_sa_alone),
 		NET_TEST(child_deleted_while_being_created),
+		NET_TEST(requests_overtake_the_response_that_grants_a_child),
 		NET_TEST(requests_queue_behind_the_window),
 		cmocka_unit_test(child_rekeys),
 		NET_TEST(pfs_is_granted_but_not_waived),

@@ -273,12 +273,6 @@ static void deliver_request(struct ike_channel *channel, const struct ike_messag
 {
 	struct ike_sa *sa = channel->sa;
 
-	/* A closed SA must not pass for a live one, so it answers only a farewell. */
-	if (sa->closed && !request->payloads.delete_ike &&
-	    !ike_find_error(&request->payloads.extras))
-		return;
-	if (!sa->closed && !error && ike_delete_is_early(sa, &request->payloads))
-		return;
 	channel->expected_id++;
 	channel->unanswered = request->header.exchange;
 	ike_forget(&channel->response);
@@ -288,6 +282,15 @@ static void deliver_request(struct ike_channel *channel, const struct ike_messag
 		ike_sa_receive(sa, request);
 }
 
+/* Such a request leaves no trace, because it can come again under the same Message ID. */
+static bool is_put_off(const struct ike_sa *sa, const struct ike_payloads *request, uint16_t error)
+{
+	/* A closed SA must not pass for a live one, so it answers only a farewell. */
+	if (sa->closed)
+		return !request->delete_ike && !ike_find_error(&request->extras);
+	return !error && ike_delete_is_early(sa, request);
+}
+
 static void deliver(struct ike_channel *channel, struct ike_message *message)
 {
 	bool is_response = message->header.flags & IKE_FLAG_RESPONSE;
@@ -295,6 +298,8 @@ static void deliver(struct ike_channel *channel, struct ike_message *message)
 	struct ike_sa *sa = channel->sa;
 
 	ike_reassembly_free(&channel->reassembly[is_response]);
+	if (!is_response && is_put_off(sa, &message->payloads, error))
+		return;
 	/* Only what is new counts as a sign of life: anyone can replay the rest. */
 	sa->heard_at = ike_now(sa);
 	if (!channel->retired)
