@@ -118,7 +118,10 @@ static int open_servers(void **state)
 		open_server(&servers[i], &server_configs[i].endpoint);
 		server_configs[i].secret = SECRET;
 	}
-	config = (struct radius_config){ server_configs, ARRAY_SIZE(servers), NULL, 2, 6 };
+	config = (struct radius_config){
+		.servers = server_configs, .server_count = ARRAY_SIZE(servers),
+		.timeout_ms = 2, .attempts = 6,
+	};
 	aaa = NULL;
 	return 0;
 }
