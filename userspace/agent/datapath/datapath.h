@@ -77,7 +77,6 @@ struct datapath_link *datapath_link_add(struct datapath *datapath, const char *n
 /* Removes the link with its objects, ESP states, routes and rules. NULL is allowed. */
 void datapath_link_del(struct datapath_link *link);
 uint32_t datapath_link_ifindex(const struct datapath_link *link);
-const char *datapath_link_name(const struct datapath_link *link);
 /* Sets the MTU, unless it is 0, and brings the link up. May be repeated. */
 bool datapath_link_up(struct datapath_link *link, uint32_t mtu, struct error *error);
 
@@ -156,7 +155,7 @@ void datapath_sa_del(struct datapath_link *link, const struct datapath_sa *sa);
  * Installs the states anew on @path with their keys, sequence numbers and
  * replay window, and updates @sa. The tunnel has lost the old ones, so set its
  * local and remote next. That holds after a failure too, which puts the states
- * back on the old path where it can.
+ * back on the old path where it can. Packets that pass in between are lost.
  */
 bool datapath_sa_move(struct datapath_link *link, struct datapath_sa *sa,
 		      const struct datapath_path *path, struct error *error);

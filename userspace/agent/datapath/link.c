@@ -165,11 +165,6 @@ uint32_t datapath_link_ifindex(const struct datapath_link *link)
 	return link->ifindex;
 }
 
-const char *datapath_link_name(const struct datapath_link *link)
-{
-	return link->name;
-}
-
 bool datapath_link_up(struct datapath_link *link, uint32_t mtu, struct error *error)
 {
 	struct n3an_link change = { .ifindex = link->ifindex, .up = 1, .mtu = mtu };
