@@ -142,6 +142,9 @@ def life(kind, key, key_words, made, made_words, changed, changed_words):
 
 host, far = ktap.enter(Namespace("gateway")), ktap.enter(Namespace("ue"))
 veth((host, "wan", [f"{GATEWAY}/24"]), (far, "wan", [f"{UE}/24"]))
+# IPv6's own packets would move the counters between two readings.
+for namespace in host, far:
+    namespace.sysctl("net.ipv6.conf.default.disable_ipv6", 1)
 ktap.enter(host.entered())
 host.ip(state(UE, GATEWAY, 0x101), state(UE, GATEWAY, 0x102), state(GATEWAY, UE, 0x201),
         state(UE, GATEWAY, 0x103), state(GATEWAY, UE, 0x202))
