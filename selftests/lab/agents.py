@@ -24,6 +24,8 @@ class Agent(Process):
         self.host = host
         self.control = stem.with_suffix(".sock")
         self.config = stem.with_suffix(".yaml")
+        # That of a killed forerunner would pass for this one's.
+        self.control.unlink(missing_ok=True)
         # JSON is YAML.
         self.config.write_text("".join(
             f"{key}: {json.dumps(value, default=str)}\n"

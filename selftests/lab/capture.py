@@ -1,58 +1,64 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Packet capture that misses nothing and needs no process."""
+"""Packet capture that needs no process, and so cannot fall behind."""
 
 import contextlib
+import mmap
 import socket
 import struct
 from pathlib import Path
+from typing import Iterator, NamedTuple
 
 from lib.netns import Namespace
 
 _ETH_P_ALL = 3
-_SO_TIMESTAMP, _SO_RCVBUFFORCE = 29, 33
-_SOL_PACKET, _PACKET_STATISTICS = 263, 6
-_ROOM = 128 << 20
-_SNAP = 1 << 18
-_PCAP_HEADER = struct.pack("=IHH8xII", 0xa1b2c3d4, 2, 4, _SNAP, 1)
+_SOL_PACKET, _PACKET_RX_RING, _PACKET_VERSION, _TPACKET_V2 = 263, 5, 10, 1
+_SLOT_SIZE, _SLOTS, _BLOCK_SIZE = 2048, 16384, 1 << 16
+# Of struct tpacket2_hdr: status, both lengths, offset of the frame, and time.
+_SLOT_HEADER = struct.Struct("=IIIH2xII")
+_PCAP_HEADER = struct.pack("=IHH8xII", 0xa1b23c4d, 2, 4, _SLOT_SIZE, 1)
+
+
+class _Record(NamedTuple):
+    seconds: int
+    nanoseconds: int
+    length: int
+    frame: bytes
+
+
+def _read(ring: mmap.mmap) -> Iterator[_Record]:
+    for slot in range(0, len(ring), _SLOT_SIZE):
+        filled, length, size, offset, seconds, nanoseconds = _SLOT_HEADER.unpack_from(ring, slot)
+        if not filled:
+            return
+        yield _Record(seconds, nanoseconds, length, ring[slot + offset:slot + offset + size])
 
 
 class Capture(contextlib.ExitStack):
-    """Frames of Ethernet devices. They wait in the kernel until asked for."""
+    """The first 16,384 frames of each of some Ethernet devices."""
 
     def __init__(self, *taps: tuple[Namespace, str]) -> None:
         super().__init__()
-        self._records: list[tuple[int, int, bytes]] = []
-        self._taps = [self._open(*tap) for tap in taps]
+        self._rings = [self._open(*tap) for tap in taps]
 
-    def _open(self, host: Namespace, device: str) -> socket.socket:
-        tap = self.enter_context(host.socket(socket.AF_PACKET,
-                                             socket.SOCK_RAW))
-        tap.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _ROOM)
-        tap.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
+    def _open(self, host: Namespace, device: str) -> mmap.mmap:
+        # A ring takes a copy. A socket's queue would share the packet's pages,
+        # in which the host at the far end then decrypts it.
+        size = _SLOT_SIZE * _SLOTS
+        tap = self.enter_context(host.socket(socket.AF_PACKET, socket.SOCK_RAW))
+        tap.setsockopt(_SOL_PACKET, _PACKET_VERSION, _TPACKET_V2)
+        tap.setsockopt(_SOL_PACKET, _PACKET_RX_RING,
+                       struct.pack("=4I", _BLOCK_SIZE, size // _BLOCK_SIZE, _SLOT_SIZE, _SLOTS))
         tap.bind((device, _ETH_P_ALL))
-        tap.setblocking(False)
-        return tap
+        return self.enter_context(mmap.mmap(tap.fileno(), size))
 
-    def _drain(self, tap: socket.socket) -> None:
-        with contextlib.suppress(BlockingIOError):
-            while True:
-                frame, ancillary, _, _ = tap.recvmsg(_SNAP, 64)
-                seconds, micro = struct.unpack("@ll", ancillary[0][2])
-                self._records.append((seconds, micro, frame))
-        _, lost = struct.unpack("=II", tap.getsockopt(
-            _SOL_PACKET, _PACKET_STATISTICS, 8))
-        if lost:
-            raise OverflowError(f"the capture missed {lost} frames")
+    def _records(self) -> list[_Record]:
+        return sorted(record for ring in self._rings for record in _read(ring))
 
     def frames(self) -> list[bytes]:
         """All so far, in order of time."""
-        for tap in self._taps:
-            self._drain(tap)
-        self._records.sort(key=lambda record: record[:2])
-        return [record[2] for record in self._records]
+        return [record.frame for record in self._records()]
 
     def save(self, path: Path) -> None:
-        self.frames()
         path.write_bytes(_PCAP_HEADER + b"".join(
-            struct.pack("=4I", seconds, micro, len(frame), len(frame)) + frame
-            for seconds, micro, frame in self._records))
+            struct.pack("=4I", r.seconds, r.nanoseconds, len(r.frame), r.length) + r.frame
+            for r in self._records()))

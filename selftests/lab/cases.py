@@ -5,16 +5,18 @@ Whatever a case does, the agents must exit cleanly, leave nothing in the
 kernel, log no key, and send the core nothing that it refuses.
 """
 
+import contextlib
 import re
-from typing import Callable
+from typing import Callable, Iterator
 
 from lib import RESULTS, ktap
+from lib.netns import Namespace
 from lib.wait import wait_for
 
 from . import kernel
 from .agents import Gateway, Ue
 from .core.settings import Settings
-from .merge import Tree, merge
+from .merge import Tree
 from .subscriber import SUBSCRIBER
 from .testbed import Testbed
 
@@ -56,23 +58,29 @@ def _check_aftermath() -> None:
         lab.core.check()
 
 
+def _sweep(host: Namespace) -> None:
+    """Keep what a failed case left from failing the next one."""
+    links = re.findall(r"^\d+: ([\w-]+)", host.ip("link show type n3an"), re.MULTILINE)
+    host.ip("xfrm state flush", "xfrm policy flush", *(f"link del {link}" for link in links))
+
+
 def _run(body: Body, *args: object) -> None:
     lab.forget()
-    for host in lab.net.ue, lab.net.gateway:
-        host.ip("xfrm state flush", "xfrm policy flush")
     if "core" in vars(lab):
         lab.core.mark()
-    ktap.enter(_Aftermath())
+    ktap.enter(_aftermath())
     body(*args)
 
 
-class _Aftermath:
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, *exception: object) -> None:
-        if not exception[0]:
-            _check_aftermath()
+@contextlib.contextmanager
+def _aftermath() -> Iterator[None]:
+    try:
+        yield
+        _check_aftermath()
+    except Exception:
+        _sweep(lab.net.ue)
+        _sweep(lab.net.gateway)
+        raise
 
 
 def add(name: str, body: Body, *args: object) -> None:
@@ -89,7 +97,7 @@ def each(**rows: object) -> Callable[[Body], Body]:
     def register(body: Body) -> Body:
         for name, row in rows.items():
             add(f"{body.__name__}_{name}", body,
-                *(row if isinstance(row, tuple) else (row,)))
+                *(row if type(row) is tuple else (row,)))
         return body
     return register
 
@@ -107,7 +115,7 @@ def set_core(**settings: object) -> None:
 
 def start_gateway(access: str, changes: Tree = {}) -> Gateway:
     """A gateway that serves the lab's subscriber."""
-    gateway = lab.gateway(access, merge(_VERBOSE, changes))
+    gateway = lab.gateway(access, _VERBOSE | changes)
     ktap.enter(gateway)
     if access == "swu" and "radius" not in changes and \
        not gateway.show("subscriber"):
@@ -116,7 +124,7 @@ def start_gateway(access: str, changes: Tree = {}) -> Gateway:
 
 
 def start_ue(access: str, changes: Tree = {}) -> Ue:
-    ue = lab.ue(access, merge(_VERBOSE, changes))
+    ue = lab.ue(access, _VERBOSE | changes)
     ktap.enter(ue)
     return ue
 

@@ -20,8 +20,9 @@ def drops(host: Namespace) -> Counter[str]:
 
 
 def states(host: Namespace) -> set[str]:
-    """The SPIs of the XFRM states."""
-    return set(re.findall(r"spi (0x\w+)", host.ip("xfrm state list nokeys")))
+    """The SPIs of the XFRM states, but for those that only reserve an SPI."""
+    return set(re.findall(r"spi (0x\w+).*\n(?:\t.*\n)*?\t(?:aead|enc) ",
+                          host.ip("xfrm state list nokeys")))
 
 
 def policies(host: Namespace) -> list[str]:

@@ -73,7 +73,9 @@ class Network(contextlib.ExitStack):
         self.gateway.ip(f"route add default via {ROUTER}",
                         "route add default via 2001:db8:2::fe",
                         f"route add {SERVERS} via 10.0.7.2",
-                        f"route add {SERVERS6} via 2001:db8:7::2")
+                        f"route add {SERVERS6} via 2001:db8:7::2",
+                        # So that a capture shows packets as a wire would.
+                        "link set n2 gso_max_segs 1")
         self.core.ip(f"route add {SERVERS} via 10.0.6.2")
         self.internet.ip(f"address add {SERVER} dev lo",
                          f"address add {SERVER6} dev lo",

@@ -87,10 +87,10 @@ class Testbed(contextlib.ExitStack):
         config = {"access": access, "key-log": self.keys,
                   "certificate": self.credentials.certificate,
                   "private-key": self.credentials.key, **_GATEWAYS[access]}
-        if access == "swu":
-            config["subscribers"] = self.home / "subscribers.db"
-        else:
+        if access == "nwu":
             self.core.check()
+        elif "radius" not in changes:
+            config["subscribers"] = self.home / "subscribers.db"
         with contextlib.ExitStack() as undo:
             gateway = undo.push(Gateway(
                 self.net.gateway, merge(config, changes),

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from lib.command import run
 
+from .traffic import DATA_PORT, VOICE_PORT
+
 # Every occurrence of each field in a packet, outermost first.
 Packet = dict[str, list[str]]
 
@@ -23,6 +25,10 @@ _WARNING, _SEQUENCE = 0x600000, 0x2000000
 def configure(keys: Path) -> None:
     """Make a key-log directory a whole WIRESHARK_CONFIG_DIR."""
     (keys / "preferences").write_text(_PREFERENCES)
+    # The lab's traffic is random bytes, which would pass for any protocol.
+    (keys / "decode_as_entries").write_text("".join(
+        f"decode_as_entry: {table}.port,{port},(none),Data\n"
+        for table, port in (("udp", VOICE_PORT), ("udp", DATA_PORT), ("tcp", DATA_PORT))))
     shutil.copy(Path(__file__).with_name("nwu.lua"), keys / "init.lua")
 
 
