@@ -20,8 +20,8 @@ obj-m := n3an.o n3an_gtp.o
 
 n3an-y := $(addprefix kernel/, \
 	classifier.o component.o ecn.o endpoint.o filter.o flow.o fragment.o \
-	gre.o inner.o key.o link.o main.o netlink.o output.o packet.o path.o \
-	rate.o receive.o reflective.o session.o state.o stats.o steer.o \
+	gre.o hold.o inner.o key.o link.o main.o netlink.o output.o packet.o \
+	path.o rate.o receive.o reflective.o session.o state.o stats.o steer.o \
 	transmit.o tunnel.o user.o)
 
 n3an_gtp-y := $(addprefix kernel/gtp/, main.o receive.o signalling.o transmit.o)

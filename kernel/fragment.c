@@ -17,7 +17,6 @@
 #define TIMEOUT			(5 * HZ)
 #define MAX_DATAGRAMS		16		/* a session */
 #define MAX_PIECES		64		/* a datagram */
-#define MAX_MEMORY		(64 << 20)	/* a namespace */
 #define HEADROOM		(NET_SKB_PAD + 64)
 
 #define PIECE_OFFSET(skb) (*(unsigned int *)(skb)->cb)
@@ -51,7 +50,7 @@ static void datagram_unlink(struct n3an_session *session, struct datagram *datag
 	lockdep_assert_held(&session->reassembly.lock);
 	list_del(&datagram->node);
 	session->reassembly.count--;
-	atomic_sub(datagram->memory, &session->nn->fragment_memory);
+	atomic_sub(datagram->memory, &session->nn->waiting_memory);
 }
 
 static void datagram_discard(struct n3an_session *session, struct datagram *datagram)
@@ -186,8 +185,7 @@ static bool is_acceptable(const struct sk_buff *skb, const struct n3an_net *nn,
 			  const struct n3an_piece *piece)
 {
 	return skb->len && !(piece->more && skb->len % 8) &&
-	       piece->offset + skb->len <= IP_MAX_MTU &&
-	       atomic_read(&nn->fragment_memory) < MAX_MEMORY;
+	       piece->offset + skb->len <= IP_MAX_MTU && n3an_may_wait(nn);
 }
 
 /* Returns the datagram if it is now whole, or an error if @skb was not taken. */
@@ -212,7 +210,7 @@ static struct datagram *enqueue(struct sk_buff *skb, const struct n3an_packet *p
 		return datagram;
 	}
 	datagram->memory += skb->truesize;
-	atomic_add(skb->truesize, &session->nn->fragment_memory);
+	atomic_add(skb->truesize, &session->nn->waiting_memory);
 	return NULL;
 }
 

@@ -6,6 +6,7 @@
 #include <linux/netfilter.h>
 #include <linux/rbtree.h>
 #include <linux/rhashtable-types.h>
+#include <linux/sizes.h>
 #include <linux/workqueue.h>
 
 #include "n3an.h"
@@ -26,7 +27,7 @@
  * @stale: sessions that may hold a dead XFRM state
  * @all_stale: any session may
  * @stale_work: lets go of those states
- * @fragment_memory: bytes that wait for reassembly
+ * @waiting_memory: bytes of packets that are held or wait for reassembly
  */
 struct n3an_net {
 	struct net *net;
@@ -43,8 +44,13 @@ struct n3an_net {
 	struct list_head stale;
 	unsigned int all_stale;
 	struct work_struct stale_work;
-	atomic_t fragment_memory;
+	atomic_t waiting_memory;
 };
+
+static inline bool n3an_may_wait(const struct n3an_net *nn)
+{
+	return atomic_read(&nn->waiting_memory) < SZ_64M;
+}
 
 /* For pointers that both packets and requests follow. */
 #define n3an_dereference(nn, p) rcu_dereference_check(p, lockdep_is_held(&(nn)->lock))

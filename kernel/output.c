@@ -212,12 +212,12 @@ unsigned int n3an_output_probe_mtu(struct n3an_link *link, const struct n3an_tun
 	enum n3an_drop reason;
 	unsigned int mtu = 0;
 
-	if (!config->out.binding)
+	if (!config->out)
 		return 0;
 	rcu_read_lock();
 	route = find_route(link, config, &reason);
 	if (route)
-		mtu = state_mtu(config->out.binding->state, dst_mtu(route));
+		mtu = state_mtu(config->out->state, dst_mtu(route));
 	dst_release(route);
 	rcu_read_unlock();
 	return mtu;
@@ -239,7 +239,7 @@ static struct exit *exit_alloc(struct net *net, struct dst_entry *route,
 	exit->keep = config->dscp == N3AN_DSCP_INHERIT ? U8_MAX : INET_ECN_MASK;
 	exit->set = config->dscp == N3AN_DSCP_INHERIT ? 0 : config->dscp << 2;
 	/* XFRM turns CE into ECT(0), as RFC 3168 did; RFC 6040 4.1 copies it. */
-	if (congested && !(config->out.binding->state->props.flags & XFRM_STATE_NOECN))
+	if (congested && !(config->out->state->props.flags & XFRM_STATE_NOECN))
 		exit->set |= INET_ECN_CE;
 	return exit;
 }
@@ -299,7 +299,7 @@ static noinline struct n3an_output *output_renew(struct n3an_output **slot, stru
 		*reason = N3AN_DROP_NO_MEMORY;
 		exit = exit_alloc(link->nn->net, route, config, congested);
 		if (exit)
-			output = output_alloc(exit, config->out.binding->state, family);
+			output = output_alloc(exit, config->out->state, family);
 	}
 	old = xchg(slot, output);
 	if (old)
@@ -323,7 +323,7 @@ struct n3an_output *n3an_output_get(const struct n3an_packet *pkt,
 {
 	struct n3an_output **slot = &config->outputs[family == AF_INET6][congested];
 	struct n3an_output *output = READ_ONCE(*slot);
-	struct n3an_binding *binding = config->out.binding;
+	struct n3an_binding *binding = config->out;
 
 	if (unlikely(!binding || binding->state->km.state != XFRM_STATE_VALID)) {
 		/* Not every deletion is announced. */

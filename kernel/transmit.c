@@ -6,6 +6,7 @@
 #include <net/inet_ecn.h>
 
 #include "flow.h"
+#include "hold.h"
 #include "inner.h"
 #include "link.h"
 #include "steer.h"
@@ -29,7 +30,6 @@ static enum n3an_drop find_way_out(const struct sk_buff *skb, const struct n3an_
 	enum n3an_drop reason;
 	int family;
 
-	way->config = rcu_dereference(pkt->tunnel->config);
 	if (pkt->session->encap == N3AN_ENCAP_GRE)
 		family = n3an_inner_family(way->config);
 	else
@@ -46,7 +46,7 @@ static enum n3an_drop find_way_out(const struct sk_buff *skb, const struct n3an_
 /* The MTU of the packet's tunnel for packets like it, or 0 if it cannot send. */
 unsigned int n3an_transmit_mtu(const struct sk_buff *skb, const struct n3an_packet *pkt)
 {
-	struct way_out way;
+	struct way_out way = { .config = rcu_dereference(pkt->tunnel->config) };
 
 	return find_way_out(skb, pkt, &way) ? 0 : way.mtu;
 }
@@ -110,6 +110,12 @@ static enum n3an_drop transmit(struct sk_buff *skb, struct n3an_packet *pkt)
 	pkt->tunnel = pkt->tunnel ?: rcu_dereference(pkt->session->default_tunnel);
 	if (!pkt->tunnel)
 		return N3AN_DROP_NO_TUNNEL;
+	way.config = rcu_dereference(pkt->tunnel->config);
+	if (unlikely(way.config->hold)) {
+		if (n3an_hold_packet(way.config->hold, skb, pkt))
+			return N3AN_PASS;
+		way.config = rcu_dereference(pkt->tunnel->config);
+	}
 	reason = find_way_out(skb, pkt, &way) ?: check_size(skb, pkt, way.mtu);
 	if (reason)
 		return reason;
@@ -124,6 +130,15 @@ static enum n3an_drop transmit(struct sk_buff *skb, struct n3an_packet *pkt)
 	skb->mark = way.config->mark;
 	n3an_packet_send(skb, pkt, send_segment, &way);
 	return N3AN_PASS;
+}
+
+/* Consumes a packet that has been checked and steered. */
+void n3an_transmit(struct sk_buff *skb, struct n3an_packet *pkt)
+{
+	enum n3an_drop reason = transmit(skb, pkt);
+
+	if (unlikely(reason))
+		n3an_packet_drop(skb, pkt, reason);
 }
 
 static enum n3an_drop find_session(const struct sk_buff *skb, struct n3an_packet *pkt)
@@ -145,9 +160,11 @@ netdev_tx_t n3an_start_xmit(struct sk_buff *skb, struct net_device *dev)
 
 	rcu_read_lock();
 	reason = n3an_packet_parse(skb, &pkt, link->type) ?: find_session(skb, &pkt) ?:
-		 n3an_steer_by_filters(skb, &pkt) ?: transmit(skb, &pkt);
+		 n3an_steer_by_filters(skb, &pkt);
 	if (unlikely(reason))
 		n3an_packet_drop(skb, &pkt, reason);
+	else
+		n3an_transmit(skb, &pkt);
 	rcu_read_unlock();
 	return NETDEV_TX_OK;
 }
@@ -161,8 +178,10 @@ void n3an_transmit_relayed(struct sk_buff *skb, struct n3an_packet *pkt, u8 dsfi
 
 	skb_clear_tstamp(skb);
 	reason = n3an_packet_parse(skb, pkt, pkt->session->type) ?: n3an_user_check(skb, pkt) ?:
-		 n3an_packet_merge_ecn(skb, pkt, dsfield) ?: transmit(skb, pkt);
+		 n3an_packet_merge_ecn(skb, pkt, dsfield);
 	if (unlikely(reason))
 		n3an_packet_drop(skb, pkt, reason);
+	else
+		n3an_transmit(skb, pkt);
 }
 EXPORT_SYMBOL_GPL(n3an_transmit_relayed);

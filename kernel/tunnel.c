@@ -2,6 +2,7 @@
 /* Tunnels: child SA pairs, named by their outer addresses and SPIs. */
 
 #include "flow.h"
+#include "hold.h"
 #include "inner.h"
 #include "state.h"
 #include "tunnel.h"
@@ -12,7 +13,7 @@ struct change {
 	struct genl_info *info;
 	const struct nlattr *moved;	/* makes every state be looked up again */
 	struct n3an_tunnel_config *config;
-	struct n3an_spi in[N3AN_MAX_SPIS_IN];
+	struct n3an_inbound in;
 };
 
 static struct n3an_tunnel_config *config_of(const struct n3an_tunnel *tunnel)
@@ -30,12 +31,10 @@ struct n3an_tunnel *n3an_tunnel_find(struct n3an_session *session, u32 id)
 	return NULL;
 }
 
-static int put_spi(struct sk_buff *skb, const struct n3an_spi *spi, int type, int dead_type)
+static int put_spi(struct sk_buff *skb, u32 spi, bool alive, int type, int dead_type)
 {
-	if (!spi->spi)
-		return 0;
-	return nla_put_u32(skb, type, spi->spi) ?:
-	       n3an_put_nonzero(skb, dead_type, spi->binding ? 0 : spi->spi);
+	return n3an_put_nonzero(skb, type, spi) ?:
+	       n3an_put_nonzero(skb, dead_type, alive ? 0 : spi);
 }
 
 static int put_rx_age(struct sk_buff *skb, const struct n3an_tunnel *tunnel)
@@ -60,9 +59,11 @@ static int tunnel_fill(struct sk_buff *skb, const void *object)
 	    n3an_put_addr(skb, N3AN_A_TUNNEL_REMOTE, &config->remote))
 		return -EMSGSIZE;
 	for (i = 0; i < N3AN_MAX_SPIS_IN; i++)
-		if (put_spi(skb, &tunnel->in[i], N3AN_A_TUNNEL_SPI_IN, N3AN_A_TUNNEL_DEAD_SPI_IN))
+		if (put_spi(skb, tunnel->in.spis[i], tunnel->in.bindings[i], N3AN_A_TUNNEL_SPI_IN,
+			    N3AN_A_TUNNEL_DEAD_SPI_IN))
 			return -EMSGSIZE;
-	if (put_spi(skb, &config->out, N3AN_A_TUNNEL_SPI_OUT, N3AN_A_TUNNEL_DEAD_SPI_OUT) ||
+	if (put_spi(skb, config->spi_out, config->out, N3AN_A_TUNNEL_SPI_OUT,
+		    N3AN_A_TUNNEL_DEAD_SPI_OUT) ||
 	    n3an_put_addr(skb, N3AN_A_TUNNEL_INNER_LOCAL, &config->inner_local) ||
 	    n3an_put_addr(skb, N3AN_A_TUNNEL_INNER_REMOTE, &config->inner_remote) ||
 	    (config->dscp != N3AN_DSCP_INHERIT &&
@@ -71,6 +72,7 @@ static int tunnel_fill(struct sk_buff *skb, const void *object)
 			rcu_access_pointer(tunnel->session->default_tunnel) == tunnel) ||
 	    n3an_put_nonzero(skb, N3AN_A_TUNNEL_OIF, config->oif) ||
 	    n3an_put_nonzero(skb, N3AN_A_TUNNEL_MARK, config->mark) ||
+	    n3an_put_nonzero(skb, N3AN_A_TUNNEL_HOLD, !!config->hold) ||
 	    put_rx_age(skb, tunnel) ||
 	    n3an_stats_put(skb, N3AN_A_TUNNEL_STATS, &tunnel->stats))
 		return -EMSGSIZE;
@@ -113,23 +115,37 @@ static void tunnel_free_rcu(struct rcu_head *head)
 	kfree(tunnel);
 }
 
-static struct n3an_binding *find_binding(const struct n3an_spi *spis, int count,
+static struct n3an_binding *find_binding(const struct n3an_inbound *in,
 					 const struct xfrm_state *state)
-{
-	while (count--)
-		if (spis[count].binding && spis[count].binding->state == state)
-			return spis[count].binding;
-	return NULL;
-}
-
-/* Lets go of the states in @spis that @kept does not have. */
-static void unbind_except(const struct n3an_spi *spis, const struct n3an_spi *kept, int count)
 {
 	int i;
 
-	for (i = 0; i < count; i++)
-		if (spis[i].binding && !(kept && find_binding(kept, count, spis[i].binding->state)))
-			n3an_state_unbind(spis[i].binding);
+	for (i = 0; in && i < ARRAY_SIZE(in->bindings); i++)
+		if (in->bindings[i] && in->bindings[i]->state == state)
+			return in->bindings[i];
+	return NULL;
+}
+
+/* Lets go of the states in @in that @kept does not have. */
+static void unbind_except(const struct n3an_inbound *in, const struct n3an_inbound *kept)
+{
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(in->bindings); i++)
+		if (in->bindings[i] && !find_binding(kept, in->bindings[i]->state))
+			n3an_state_unbind(in->bindings[i]);
+}
+
+/* Lets go of what @config has and @kept has not. */
+static void release_except(const struct n3an_tunnel_config *config,
+			   const struct n3an_tunnel_config *kept)
+{
+	if (config->out && !(kept && kept->out == config->out))
+		n3an_state_unbind(config->out);
+	if (config->hold && !kept)
+		n3an_hold_discard(config->hold);
+	else if (config->hold && kept->hold != config->hold)
+		n3an_hold_release(config->hold);
 }
 
 static void tunnel_delete(struct n3an_tunnel *tunnel, struct genl_info *info)
@@ -140,8 +156,8 @@ static void tunnel_delete(struct n3an_tunnel *tunnel, struct genl_info *info)
 		RCU_INIT_POINTER(session->default_tunnel, NULL);
 	n3an_flow_forget_tunnel(session, tunnel, info);
 	list_del(&tunnel->node);
-	unbind_except(tunnel->in, NULL, N3AN_MAX_SPIS_IN);
-	unbind_except(&config_of(tunnel)->out, NULL, 1);
+	unbind_except(&tunnel->in, NULL);
+	release_except(config_of(tunnel), NULL);
 	call_rcu(&tunnel->rcu, tunnel_free_rcu);
 }
 
@@ -175,32 +191,33 @@ static void config_switch(struct n3an_tunnel *tunnel, struct n3an_tunnel_config 
 	if (old == config)
 		return;
 	rcu_assign_pointer(tunnel->config, config);
-	unbind_except(&old->out, &config->out, 1);
+	release_except(old, config);
 	call_rcu(&old->rcu, config_free_rcu);
 }
 
-static bool is_dead(const struct n3an_spi *spi)
+static bool is_dead(const struct n3an_binding *binding)
 {
-	return spi->binding && n3an_state_is_dead(spi->binding->state);
+	return binding && n3an_state_is_dead(binding->state);
 }
 
+/* Returns whether an SPI has lost its state. */
 static bool drop_dead_states(struct n3an_tunnel *tunnel)
 {
 	struct n3an_tunnel_config *config = config_of(tunnel);
 	bool changed = false;
 	int i;
 
-	for (i = 0; i < N3AN_MAX_SPIS_IN; i++) {
-		if (!is_dead(&tunnel->in[i]))
+	for (i = 0; i < ARRAY_SIZE(tunnel->in.bindings); i++) {
+		if (!is_dead(tunnel->in.bindings[i]))
 			continue;
-		n3an_state_unbind(tunnel->in[i].binding);
-		tunnel->in[i].binding = NULL;
-		changed = true;
+		n3an_state_unbind(tunnel->in.bindings[i]);
+		tunnel->in.bindings[i] = NULL;
+		changed |= i < N3AN_MAX_SPIS_IN;
 	}
-	if (!is_dead(&config->out))
+	if (!is_dead(config->out))
 		return changed;
 	config = config_copy(config, GFP_KERNEL | __GFP_NOFAIL);
-	config->out.binding = NULL;
+	config->out = NULL;
 	config_switch(tunnel, config);
 	return true;
 }
@@ -293,22 +310,22 @@ static int check_state(const struct change *change, const struct xfrm_state *sta
 	return 0;
 }
 
-/* The tunnel's present hold on the state, or a new one. */
-static struct n3an_binding *hold(struct change *change, struct xfrm_state *state, bool outbound)
+/* The tunnel's present binding of the state, or a new one. */
+static struct n3an_binding *bind_state(struct change *change, struct xfrm_state *state,
+				       bool outbound)
 {
-	struct n3an_tunnel_config *old = config_of(change->tunnel);
-	struct n3an_binding *binding = NULL;
+	struct n3an_binding *binding = change->config->out;
 
 	if (!outbound)
-		binding = find_binding(change->tunnel->in, N3AN_MAX_SPIS_IN, state);
-	else if (old)
-		binding = find_binding(&old->out, 1, state);
-	return binding ?: n3an_state_bind(change->tunnel, state, outbound);
+		binding = find_binding(&change->tunnel->in, state);
+	if (binding && binding->state == state)
+		return binding;
+	return n3an_state_bind(change->tunnel, state, outbound);
 }
 
 /* Finds the state of an SPI. A failure is blamed on @attr. */
-static int resolve(struct change *change, struct n3an_spi *spi, bool outbound,
-		   const struct nlattr *attr)
+static int resolve(struct change *change, u32 spi, bool outbound, const struct nlattr *attr,
+		   struct n3an_binding **found)
 {
 	const struct n3an_tunnel_config *config = change->config;
 	const struct n3an_addr *to = outbound ? &config->remote : &config->local;
@@ -317,10 +334,10 @@ static int resolve(struct change *change, struct n3an_spi *spi, bool outbound,
 	int err;
 
 	state = xfrm_state_lookup(change->tunnel->session->nn->net, config->mark,
-				  (const xfrm_address_t *)&to->v6, htonl(spi->spi), IPPROTO_ESP,
+				  (const xfrm_address_t *)&to->v6, htonl(spi), IPPROTO_ESP,
 				  to->family);
 	err = check_state(change, state, outbound, attr);
-	binding = err ? ERR_PTR(err) : hold(change, state, outbound);
+	binding = err ? ERR_PTR(err) : bind_state(change, state, outbound);
 	if (state)
 		xfrm_state_put(state);
 	if (binding == ERR_PTR(-EBUSY))
@@ -328,55 +345,94 @@ static int resolve(struct change *change, struct n3an_spi *spi, bool outbound,
 				    "another tunnel has this ESP state");
 	if (IS_ERR(binding))
 		return PTR_ERR(binding);
-	spi->binding = binding;
+	*found = binding;
 	return 0;
 }
 
 static int resolve_out(struct change *change)
 {
 	const struct nlattr *attr = change->info->attrs[N3AN_A_TUNNEL_SPI_OUT];
-	struct n3an_spi *out = &change->config->out;
+	struct n3an_tunnel_config *config = change->config;
 
-	out->spi = n3an_get_u32(attr, out->spi);
-	if (!out->spi || (!attr && !change->moved))
+	config->spi_out = n3an_get_u32(attr, config->spi_out);
+	if (!config->spi_out || (!attr && !change->moved))
 		return 0;
-	return resolve(change, out, true, attr ?: change->moved);
+	return resolve(change, config->spi_out, true, attr ?: change->moved, &config->out);
 }
 
-static int resolve_listed(struct change *change)
+static int spi_index(const struct n3an_inbound *in, u32 spi)
 {
-	struct genl_info *info = change->info;
-	int count = 0, err, i, rem;
-	const struct nlattr *attr;
+	int i;
 
-	nla_for_each_attr(attr, genlmsg_data(info->genlhdr), genlmsg_len(info->genlhdr), rem) {
-		if (nla_type(attr) != N3AN_A_TUNNEL_SPI_IN)
-			continue;
-		if (count == N3AN_MAX_SPIS_IN)
-			return n3an_refuse(info->extack, attr, ENOSPC, "a tunnel has at most "
-					   __stringify(N3AN_MAX_SPIS_IN) " inbound SPIs");
-		for (i = 0; i < count; i++)
-			if (change->in[i].spi == nla_get_u32(attr))
-				return n3an_refuse(info->extack, attr, EINVAL,
-						   "this SPI is listed twice");
-		change->in[count].spi = nla_get_u32(attr);
-		err = resolve(change, &change->in[count++], false, attr);
-		if (err)
-			return err;
-	}
-	return 0;
+	for (i = 0; i < N3AN_MAX_SPIS_IN; i++)
+		if (in->spis[i] == spi)
+			return i;
+	return -1;
+}
+
+/* The peer goes on sending to the old address until it has learnt of a move. */
+static void keep_former(struct change *change, int index)
+{
+	const struct n3an_inbound *old = &change->tunnel->in;
+	struct n3an_binding *present = change->in.bindings[index], *former;
+	int was = spi_index(old, change->in.spis[index]);
+
+	if (was < 0)
+		return;
+	former = old->bindings[was];
+	if (!former || former == present)
+		former = old->bindings[N3AN_MAX_SPIS_IN + was];
+	if (former != present)
+		change->in.bindings[N3AN_MAX_SPIS_IN + index] = former;
+}
+
+static int add_inbound(struct change *change, u32 spi, const struct nlattr *attr)
+{
+	int index = spi_index(&change->in, 0), err;
+
+	if (index < 0)
+		return n3an_refuse(change->info->extack, attr, ENOSPC, "a tunnel has at most "
+				   __stringify(N3AN_MAX_SPIS_IN) " inbound SPIs");
+	if (spi_index(&change->in, spi) >= 0)
+		return n3an_refuse(change->info->extack, attr, EINVAL, "this SPI is listed twice");
+	change->in.spis[index] = spi;
+	err = resolve(change, spi, false, attr, &change->in.bindings[index]);
+	if (!err)
+		keep_former(change, index);
+	return err;
 }
 
 static int resolve_in(struct change *change)
 {
-	int err = 0, i;
+	const struct n3an_inbound *old = &change->tunnel->in;
+	const struct genlmsghdr *header = change->info->genlhdr;
+	const struct nlattr *attr;
+	int err = 0, i, rem;
 
-	if (change->info->attrs[N3AN_A_TUNNEL_SPI_IN])
-		return resolve_listed(change);
-	memcpy(change->in, change->tunnel->in, sizeof(change->in));
-	for (i = 0; change->moved && !err && i < N3AN_MAX_SPIS_IN && change->in[i].spi; i++)
-		err = resolve(change, &change->in[i], false, change->moved);
+	if (change->info->attrs[N3AN_A_TUNNEL_SPI_IN]) {
+		nla_for_each_attr(attr, genlmsg_data(header), genlmsg_len(header), rem)
+			if (!err && nla_type(attr) == N3AN_A_TUNNEL_SPI_IN)
+				err = add_inbound(change, nla_get_u32(attr), attr);
+	} else if (change->moved) {
+		for (i = 0; !err && i < N3AN_MAX_SPIS_IN && old->spis[i]; i++)
+			err = add_inbound(change, old->spis[i], change->moved);
+	} else {
+		change->in = *old;
+	}
 	return err;
+}
+
+static int prepare_hold(struct change *change)
+{
+	struct n3an_tunnel_config *config = change->config;
+
+	if (!n3an_get_u32(change->info->attrs[N3AN_A_TUNNEL_HOLD], !!config->hold)) {
+		config->hold = NULL;
+		return 0;
+	}
+	if (!config->hold)
+		config->hold = n3an_hold_alloc(change->tunnel->session);
+	return config->hold ? 0 : -ENOMEM;
 }
 
 static int tunnel_change(struct n3an_tunnel *tunnel, struct genl_info *info)
@@ -388,22 +444,22 @@ static int tunnel_change(struct n3an_tunnel *tunnel, struct genl_info *info)
 	change.config = config_copy(old, GFP_KERNEL_ACCOUNT);
 	if (!change.config)
 		return -ENOMEM;
-	err = parse_config(&change) ?: resolve_out(&change);
+	err = parse_config(&change) ?: prepare_hold(&change) ?: resolve_out(&change);
 	/* Packets find a new tunnel as soon as an inbound state is bound. */
 	if (!old)
 		rcu_assign_pointer(tunnel->config, change.config);
 	err = err ?: resolve_in(&change);
 	if (err) {
-		unbind_except(change.in, tunnel->in, N3AN_MAX_SPIS_IN);
-		unbind_except(&change.config->out, old ? &old->out : NULL, 1);
+		unbind_except(&change.in, &tunnel->in);
+		release_except(change.config, old);
 		if (old)
 			kfree(change.config);
 		return err;
 	}
 
 	config_switch(tunnel, change.config);
-	unbind_except(tunnel->in, change.in, N3AN_MAX_SPIS_IN);
-	memcpy(tunnel->in, change.in, sizeof(tunnel->in));
+	unbind_except(&tunnel->in, &change.in);
+	tunnel->in = change.in;
 	return 0;
 }
 
@@ -429,7 +485,7 @@ const struct nla_policy n3an_tunnel_key_policy[N3AN_A_TUNNEL_SESSION + 1] = {
 	[N3AN_A_TUNNEL_SESSION] = N3AN_POLICY_ID,
 };
 
-const struct nla_policy n3an_tunnel_policy[N3AN_A_TUNNEL_MARK + 1] = {
+const struct nla_policy n3an_tunnel_policy[N3AN_A_TUNNEL_HOLD + 1] = {
 	[N3AN_A_TUNNEL_ID] = N3AN_POLICY_ID,
 	[N3AN_A_TUNNEL_SESSION] = N3AN_POLICY_ID,
 	[N3AN_A_TUNNEL_LOCAL] = N3AN_POLICY_ADDR,
@@ -442,6 +498,7 @@ const struct nla_policy n3an_tunnel_policy[N3AN_A_TUNNEL_MARK + 1] = {
 	[N3AN_A_TUNNEL_DEFAULT] = N3AN_POLICY_SWITCH,
 	[N3AN_A_TUNNEL_OIF] = { .type = NLA_U32 },
 	[N3AN_A_TUNNEL_MARK] = { .type = NLA_U32 },
+	[N3AN_A_TUNNEL_HOLD] = N3AN_POLICY_SWITCH,
 };
 
 static struct n3an_tunnel *tunnel_from_info(struct genl_info *info)

@@ -72,7 +72,7 @@ enum n3an_dir {
  * @N3AN_DROP_NO_TUNNEL: The flow names no tunnel, and there is no default
  *   tunnel.
  * @N3AN_DROP_NO_STATE: The tunnel has no outbound state, or it was deleted or
- *   expired.
+ *   expired; or it is on hold and its queue is full.
  * @N3AN_DROP_NO_ROUTE: There is no route to the tunnel's remote or the GTP-U
  *   peer.
  * @N3AN_DROP_LOOP: The only route to the remote or the peer is through this
@@ -260,6 +260,7 @@ enum {
 	N3AN_A_TUNNEL_DEAD_SPI_IN,
 	N3AN_A_TUNNEL_DEAD_SPI_OUT,
 	N3AN_A_TUNNEL_STATS,
+	N3AN_A_TUNNEL_HOLD,
 
 	__N3AN_A_TUNNEL_MAX,
 	N3AN_A_TUNNEL_MAX = (__N3AN_A_TUNNEL_MAX - 1)

@@ -150,7 +150,8 @@ definitions:
       -
         name: no-state
         doc: |
-          The tunnel has no outbound state, or it was deleted or expired.
+          The tunnel has no outbound state, or it was deleted or expired; or
+          it is on hold and its queue is full.
       -
         name: no-route
         doc: There is no route to the tunnel's remote or the GTP-U peer.
@@ -555,8 +556,10 @@ attribute-sets:
       A set takes effect in one step. It looks up the SPIs that it carries;
       if it carries local, remote or mark, it looks up all of them again.
       To rekey, set spi-in to the old and the new, then set spi-out, then set
-      spi-in to the new alone. To move, install states with the new addresses
-      and set local and remote.
+      spi-in to the new alone. To move, set hold, install states with the new
+      addresses, then set local and remote and clear hold. The inbound state
+      that an SPI named before goes on receiving until it is deleted, the SPI
+      is unlisted, or another move displaces it.
     attributes:
       -
         name: pad
@@ -673,6 +676,15 @@ attribute-sets:
         name: stats
         type: nest
         nested-attributes: stats
+      -
+        name: hold
+        type: u32
+        checks:
+          max: 1
+        doc: |
+          Switch, reported only while it is 1. Packets for the tunnel wait,
+          and are sent by the set that clears it. Beyond 1 MiB of buffers they
+          are dropped as no-state. Receiving is not affected.
   -
     name: flow
     doc: |
@@ -1195,7 +1207,8 @@ operations:
       do:
         request: &tunnel-request
           attributes: [id, session, local, remote, spi-in, spi-out,
-                       inner-local, inner-remote, dscp, default, oif, mark]
+                       inner-local, inner-remote, dscp, default, oif, mark,
+                       hold]
     -
       name: tunnel-set
       doc: Needs id and session.
@@ -1219,7 +1232,7 @@ operations:
         reply: &tunnel-reply
           attributes: [id, session, local, remote, spi-in, spi-out,
                        inner-local, inner-remote, dscp, default, oif, mark,
-                       mtu, rx-age, dead-spi-in, dead-spi-out, stats]
+                       mtu, rx-age, dead-spi-in, dead-spi-out, stats, hold]
       dump:
         request:
           attributes: [session]
