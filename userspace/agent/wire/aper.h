@@ -14,9 +14,13 @@
 #define APER_PROBLEMS_MAX 8
 
 /* Declares struct @tag, the C form of a SEQUENCE OF. */
-#define APER_LIST_OF(tag, type) struct tag { type *items; size_t count; }
+#define APER_LIST_OF(tag, item) struct tag { struct item *items; size_t count; }
 
-APER_LIST_OF(aper_list, char);
+/* Any such list. */
+struct aper_list {
+	char *items;
+	size_t count;
+};
 
 /* Each comment ends with what holds the value in C. */
 enum aper_kind {

@@ -119,7 +119,7 @@ struct ngap_ids {
 	uint32_t ran;
 };
 
-APER_LIST_OF(ngap_connections, struct ngap_ids);
+APER_LIST_OF(ngap_connections, ngap_ids);
 
 struct ngap_rate {
 	uint64_t down;
@@ -131,7 +131,7 @@ struct ngap_tunnel {
 	uint32_t teid;
 };
 
-APER_LIST_OF(ngap_tunnels, struct ngap_tunnel);
+APER_LIST_OF(ngap_tunnels, ngap_tunnel);
 
 struct ngap_flow {
 	uint8_t qfi;
@@ -141,7 +141,7 @@ struct ngap_flow {
 	struct ngap_rate mfbr;
 };
 
-APER_LIST_OF(ngap_flows, struct ngap_flow);
+APER_LIST_OF(ngap_flows, ngap_flow);
 
 /* An item of any list of PDU sessions. */
 struct ngap_session {
@@ -157,7 +157,7 @@ struct ngap_session {
 	struct ngap_cause cause;
 };
 
-APER_LIST_OF(ngap_sessions, struct ngap_session);
+APER_LIST_OF(ngap_sessions, ngap_session);
 
 /* What the SMF asks for in a setup or a modification. */
 struct ngap_transfer {
@@ -173,21 +173,21 @@ struct ngap_transfer {
 	struct ngap_flows released_flows;
 };
 
-APER_LIST_OF(ngap_slices, struct snssai);
+APER_LIST_OF(ngap_slices, snssai);
 
 struct ngap_plmn {
 	struct plmn plmn;
 	struct ngap_slices slices;
 };
 
-APER_LIST_OF(ngap_plmns, struct ngap_plmn);
+APER_LIST_OF(ngap_plmns, ngap_plmn);
 
 struct ngap_area {
 	uint32_t tac;
 	struct ngap_plmns plmns;
 };
 
-APER_LIST_OF(ngap_areas, struct ngap_area);
+APER_LIST_OF(ngap_areas, ngap_area);
 
 struct ngap_overload {
 	bool has_action;
@@ -200,10 +200,10 @@ struct ngap_slice_overload {
 	struct ngap_overload overload;
 };
 
-APER_LIST_OF(ngap_slice_overloads, struct ngap_slice_overload);
+APER_LIST_OF(ngap_slice_overloads, ngap_slice_overload);
 
-APER_LIST_OF(ngap_problems, struct aper_problem);
-APER_LIST_OF(ngap_guamis, struct guami);
+APER_LIST_OF(ngap_problems, aper_problem);
+APER_LIST_OF(ngap_guamis, guami);
 
 struct ngap_diagnostics {
 	uint8_t procedure;
