@@ -169,11 +169,10 @@ static void bad_rules_give_their_cause(void **state)
 		{ "01 0003 c0 01 01", NAS_5GSM_QOS_SEMANTICS }, /* no longer the default */
 		{ "07 0003 c0 01 01", NAS_5GSM_QOS_SEMANTICS },
 		{ "01 0002 b1 01", NAS_5GSM_QOS_SEMANTICS }, /* its last filter */
-		{ "02 0003 20 01 01", NAS_5GSM_QOS_SYNTAX },
+		{ "01 0001 70", NAS_5GSM_QOS_SYNTAX },
 		{ "02 0007 21 31023006 0a 00", NAS_5GSM_QOS_SYNTAX },
 		{ "02 0009 21 31023006 0a 05", NAS_5GSM_QOS_SYNTAX },
 		{ "02 0007 21 31029906 0a 05", NAS_5GSM_FILTER_SYNTAX },
-		{ "02 0007 21 01023006 0a 05", NAS_5GSM_FILTER_SYNTAX },
 		{ "02 0009 21 310430063011 0a 05", NAS_5GSM_FILTER_SYNTAX },
 		{ "02 000b 22 31023006 31023011 0a 05", NAS_5GSM_FILTER_SYNTAX },
 		{ "02 000e 21 3109 100a000000ff00ff00 0a 05", NAS_5GSM_FILTER_SYNTAX },
@@ -184,6 +183,15 @@ static void bad_rules_give_their_cause(void **state)
 		with_default_rule(NULL);
 		assert_int_equal(apply(cases[i].rules), cases[i].cause);
 	}
+}
+
+/* No direction; no filters; a second match-all with the precedence of the default rule. */
+static void the_liberties_of_free5gc_are_tolerated(void **state)
+{
+	assert_int_equal(apply("02 0007 21 02023006 0a 05  03 0003 20 0b 05"
+			       "04 0006 21 330101 ff 09"), 0);
+	assert_int_equal(qos.rule_count, 4);
+	assert_int_equal(qos.filters[1].direction, QOS_BOTH);
 }
 
 static void too_many_rules_are_refused(void **state)
@@ -223,6 +231,7 @@ int main(void)
 		cmocka_unit_test_setup(ethernet_components_are_read, with_default_rule),
 		cmocka_unit_test_setup(rules_are_modified, with_default_rule),
 		cmocka_unit_test(bad_rules_give_their_cause),
+		cmocka_unit_test_setup(the_liberties_of_free5gc_are_tolerated, with_default_rule),
 		cmocka_unit_test_setup(too_many_rules_are_refused, with_default_rule),
 		cmocka_unit_test_setup(flow_descriptions_are_kept, with_default_rule),
 	};

@@ -237,7 +237,8 @@ static uint8_t read_filter(struct reader *r, struct qos_filter *filter)
 
 	if (r->failed)
 		return NAS_5GSM_QOS_SYNTAX;
-	filter->direction = head >> 4 & 3;
+	/* free5GC sends the reserved 0 for a policy that names no direction. */
+	filter->direction = (head >> 4 & 3) ?: QOS_BOTH;
 	filter->id = head & 0xf;
 	while (reader_more(&contents)) {
 		unsigned int match = read_component(&contents, filter);
@@ -246,7 +247,7 @@ static uint8_t read_filter(struct reader *r, struct qos_filter *filter)
 			return NAS_5GSM_FILTER_SYNTAX;
 		filter->match |= match;
 	}
-	if (contents.failed || !filter->direction)
+	if (contents.failed)
 		return NAS_5GSM_FILTER_SYNTAX;
 	return can_match(filter) ? 0 : NAS_5GSM_FILTER_SEMANTICS;
 }
@@ -289,23 +290,21 @@ static uint8_t add_filters(struct qos *qos, struct reader *r, uint8_t rule, unsi
 	return 0;
 }
 
-static uint8_t change_filters(struct qos *qos, struct reader *r, const struct qos_rule *rule,
+static uint8_t change_filters(struct qos *qos, struct reader *r, uint8_t rule,
 			      enum rule_operation operation, unsigned int count)
 {
 	switch (operation) {
 	case RULE_CREATE:
 	case RULE_REPLACE_FILTERS:
-		if (!count && !rule->is_default)
-			return NAS_5GSM_QOS_SYNTAX;
-		remove_filters(qos, rule->id, ANY_FILTER);
-		return add_filters(qos, r, rule->id, count);
+		remove_filters(qos, rule, ANY_FILTER);
+		return add_filters(qos, r, rule, count);
 	case RULE_ADD_FILTERS:
-		return count ? add_filters(qos, r, rule->id, count) : NAS_5GSM_QOS_SYNTAX;
+		return count ? add_filters(qos, r, rule, count) : NAS_5GSM_QOS_SYNTAX;
 	case RULE_DELETE_FILTERS:
 		if (!count)
 			return NAS_5GSM_QOS_SYNTAX;
 		while (count--)
-			if (!remove_filters(qos, rule->id, read_u8(r) & 0xf))
+			if (!remove_filters(qos, rule, read_u8(r) & 0xf))
 				return NAS_5GSM_QOS_SEMANTICS;
 		return 0;
 	default:
@@ -347,7 +346,7 @@ static uint8_t apply_rule(struct qos *qos, uint8_t id, struct reader *r)
 	rule = &qos->rules[index];
 	if (rule->is_default != is_default)
 		return NAS_5GSM_QOS_SEMANTICS;
-	cause = change_filters(qos, r, rule, operation, head & 0xf);
+	cause = change_filters(qos, r, id, operation, head & 0xf);
 	if (cause)
 		return cause;
 	/* A modification may leave these out. */

@@ -75,7 +75,7 @@ struct qos_filter {
 	uint16_t ethertype;
 };
 
-/* A rule without filters is the default one, and takes every packet. */
+/* Without filters, the default rule takes every packet and any other takes none. */
 struct qos_rule {
 	uint8_t id;
 	uint8_t precedence; /* the lowest is tried first */
