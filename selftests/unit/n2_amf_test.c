@@ -162,6 +162,8 @@ static void a_ue_is_rerouted_a_few_times(void **state)
 		assert_octets(initial->allowed_nssai, "0001");
 		assert_int_equal(initial->nas.len, 22);
 	}
+	amf_says(0, CONTEXT_RELEASE);
+	assert_events("");
 	amf_says(1, REROUTE);
 	assert_events("released");
 }

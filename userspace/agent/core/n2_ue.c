@@ -341,8 +341,12 @@ static void on_timer(uv_timer_t *timer)
 }
 
 /* 8.6.2.2 and TS 29.413 5.3: these let another AMF, or another ID, take the UE over. */
-static bool may_take_over(const struct n2_ue *ue, const struct ngap_message *message)
+static bool may_take_over(const struct n2_ue *ue, const struct n2_amf *amf,
+			  const struct ngap_message *message)
 {
+	/* An AMF that has handed the UE on may still release its own connection. */
+	if (amf != ue->amf && message->procedure == NGAP_CONTEXT_RELEASE)
+		return false;
 	return !ue->has_amf_id || message->old_amf.len ||
 	       (message->procedure == NGAP_CONTEXT_MODIFICATION &&
 		(message->has_new_amf_id || message->ids.amf == ue->amf_id));
@@ -354,7 +358,7 @@ static struct n2_ue *identify(struct n2_amf *amf, const struct ngap_message *mes
 	const struct ngap_ids *ids = &message->ids;
 	struct n2_ue *ue = ids->has_ran ? find_by_id(amf->n2, ids->ran) : n2_ue_find(amf, ids);
 
-	if (ue && ids->has_amf && may_take_over(ue, message)) {
+	if (ue && ids->has_amf && may_take_over(ue, amf, message)) {
 		move_to(ue, amf);
 		ue->has_amf_id = true;
 		ue->amf_id = message->has_new_amf_id ? message->new_amf_id : ids->amf;
