@@ -3,7 +3,7 @@
 """TCP and UDP against stock XFRM policies, ip_gre, ip6_gre and gtp."""
 
 from lib import ktap
-from lib.ktap import eq
+from lib.ktap import case, eq
 from support.addresses import VERSIONS
 from support.esp import CBC, GCM, NWU, NWU6, SWU, TRANSPORT, Form
 from support.network import QFI, Network
@@ -25,8 +25,10 @@ def against_xfrm(role, form, cipher):
     carries(Network(role, form, cipher), VERSIONS)
 
 
-def against_gtp(form):
-    network = Network("gateway", form)
+@case
+def gtp_device():
+    """S2b only: on Linux 6.1 the device cannot skip the extension header of N3."""
+    network = Network("gateway", SWU)
     network.relay_to_stock_gtp()
     carries(network, [4])
     assert network.node.n3an.dump("gtp")[0]["stats"]["down_bytes"] > 30000
@@ -38,7 +40,5 @@ for role in ROLES:
                          (Form("gre", outer=6), GCM),
                          (Form("none", outer=6, udp=True), GCM)):
         ktap.add(f"{role}_{form}", against_xfrm, role, form, cipher)
-for form in NWU, SWU:
-    ktap.add(f"gtp_device_{form}", against_gtp, form)
 
 ktap.main()

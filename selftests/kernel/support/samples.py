@@ -86,7 +86,7 @@ class Samples(Relay):
 
     def _tunnel(self, new):
         yield self.spare.attributes() | dict(
-            id=2 if new else 1, dscp=1, default=1, mark=1,
+            id=2 if new else 1, dscp=1, default=1, mark=1, hold=1,
             oif=self.ifindex("access"))
 
     def _flow(self, new):
