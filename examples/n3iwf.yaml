@@ -12,4 +12,4 @@ n3:
   address: 198.51.100.1
 # Addresses inside the tunnels. They are never routed beyond this host.
 inner:
-  ipv4: 10.0.0.0/16
+  ipv4: 198.18.0.0/16
