@@ -89,10 +89,11 @@ static const struct n3an_filter *match_indexed(const struct n3an_classifier *cla
 					       const struct n3an_key *key)
 {
 	const unsigned long *rows[N3AN_MAX_SLICES];
-	unsigned int slice, word;
+	unsigned int slice = 0, word;
 
-	for (slice = 0; slice < classifier->slice_count; slice++)
+	do {
 		rows[slice] = row(classifier, slice, nibble(key, classifier->slices[slice]));
+	} while (++slice < classifier->slice_count);
 
 	for (word = 0; word < BITS_TO_LONGS(classifier->count); word++) {
 		unsigned long left = ~0UL;
@@ -145,7 +146,7 @@ struct n3an_classifier *n3an_classifier_alloc(unsigned int capacity)
 			     sizeof(*classifier->index);
 	classifier = kvzalloc(size + index_size, GFP_KERNEL_ACCOUNT);
 	if (classifier && index_size)
-		classifier->index = (void *)classifier + size;
+		classifier->index = (unsigned long *)&classifier->filters[capacity];
 	return classifier;
 }
 

@@ -46,6 +46,8 @@ static void enqueue(struct n3an_hold *hold, struct sk_buff *skb, const struct n3
 	*(struct held *)skb->cb = (struct held) {
 		pkt->qfi, pkt->dsfield, pkt->rqi, pkt->df, pkt->from_link,
 	};
+	/* Its socket would keep the namespace, and so the hold, alive for ever. */
+	skb_orphan(skb);
 	skb->dev = pkt->link->dev;
 	skb_dst_force(skb);
 	hold->memory += skb->truesize;
