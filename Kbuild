@@ -19,7 +19,7 @@ ccflags-y += $(n3an-features)
 obj-m := n3an.o n3an_gtp.o
 
 n3an-y := $(addprefix kernel/, \
-	classifier.o component.o ecn.o endpoint.o filter.o flow.o fragment.o \
+	classifier.o component.o endpoint.o esp.o filter.o flow.o fragment.o \
 	gre.o hold.o inner.o key.o link.o main.o netlink.o output.o packet.o \
 	path.o rate.o receive.o reflective.o session.o state.o stats.o steer.o \
 	transmit.o tunnel.o user.o)

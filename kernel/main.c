@@ -4,7 +4,7 @@
 #include <linux/module.h>
 #include <net/netns/generic.h>
 
-#include "ecn.h"
+#include "esp.h"
 #include "link.h"
 #include "netlink.h"
 #include "output.h"
@@ -64,12 +64,12 @@ static int __init n3an_init(void)
 	if (err)
 		goto err_output;
 	n3an_state_init();
-	err = n3an_ecn_init();
+	err = n3an_esp_init();
 	if (err)
 		goto err_state;
 	err = n3an_netlink_init();
 	if (err)
-		goto err_ecn;
+		goto err_esp;
 	err = n3an_link_init();
 	if (err)
 		goto err_netlink;
@@ -77,8 +77,8 @@ static int __init n3an_init(void)
 
 err_netlink:
 	n3an_netlink_exit();
-err_ecn:
-	n3an_ecn_exit();
+err_esp:
+	n3an_esp_exit();
 err_state:
 	n3an_state_exit();
 	unregister_pernet_subsys(&net_ops);
@@ -95,7 +95,7 @@ static void __exit n3an_exit(void)
 {
 	n3an_link_exit();
 	n3an_netlink_exit();
-	n3an_ecn_exit();
+	n3an_esp_exit();
 	n3an_state_exit();
 	unregister_pernet_subsys(&net_ops);
 	rcu_barrier();
