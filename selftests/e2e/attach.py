@@ -97,7 +97,7 @@ def registration_accept_waits_for_the_nas_connection():
 
 @case
 def profile_v15():
-    attach("nwu", {"profile": "v15.0"}, {"profile": "v15.0", "inner": None})
+    attach("nwu", {"profile": "v15.0"}, {"profile": "v15.0"})
     lab.traffic.all()
     lab.traffic.voice(3)
     ktap.contains(lab.net.ue.ip("xfrm state list nokeys"), "mode transport")

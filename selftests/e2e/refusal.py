@@ -1,7 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: kernels=6.12
 """Wrong keys, certificates and packets achieve nothing, and are explained."""
 
+import contextlib
 import re
 import socket
 import struct
@@ -232,7 +234,9 @@ def keys_in_memory(agent, keys):
 
 @both
 def keys_are_wiped_after_use(access):
-    ue, gateway = attach(access)
+    # A deleted IKE SA keeps its keys for as long as its peer might retransmit.
+    brief = {"ike": IMPATIENT | {"liveness": 0}}
+    ue, gateway = attach(access, brief, brief)
     keys = logged_keys()
     if access == "nwu":
         keys.append(lab.core.wait_event("secured")["keys"][-1])
@@ -241,6 +245,8 @@ def keys_are_wiped_after_use(access):
     ue.wait_state("disconnected")
     wait_nothing_left(gateway)
     for agent in ue, gateway:
+        with contextlib.suppress(TimeoutError):
+            wait_for(lambda: not keys_in_memory(agent, keys), "the keys to go")
         ktap.eq(keys_in_memory(agent, keys), set(), agent.program)
 
 

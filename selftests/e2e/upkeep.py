@@ -39,7 +39,7 @@ def child_is_rekeyed_without_loss(access, ue, gateway):
 
 @both
 def ike_sa_is_rekeyed_without_loss(access):
-    brief = {"ike": {"lifetime": "10s"}}
+    brief = {"ike": {"lifetime": "20s"}}
     ue, gateway = attach(access, brief, brief)
     states = kernel.states(lab.net.ue)
     with lab.traffic.call():

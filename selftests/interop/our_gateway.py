@@ -3,6 +3,7 @@
 """strongSwan, as an EAP-AKA UE, attaches to our gateway."""
 
 import ipaddress
+import signal
 
 from lab import kernel, network
 from lab.cases import (IMPATIENT, case, each, lab, says, start_gateway,
@@ -190,12 +191,14 @@ def s11_no_esp_proposal_in_common():
 @case
 def n7_n3iwf_is_authenticated_and_sends_5g_start():
     start_gateway("nwu")
-    ue = their_ue(local={"auth": "eap", "id": "keyid:anonymous"},
-                  remote={"id": GATEWAY_NAME})
-    fails(ue)
-    says(ue.output(), f"authentication of '{GATEWAY_NAME}' with .* successful")
-    says(ue.output(), r"EAP/REQ/3-\(10415\)")
-    ktap.eq(ue.sas(), [])
+    ue = their_ue(local={"auth": "eap", "id": "keyid:anonymous"}, remote={"id": GATEWAY_NAME})
+    ue.vici.call("initiate", {"child": "swu", "timeout": -1})
+    ue.expect(r"IKE_AUTH response 1 \[ IDr CERT AUTH EAP/REQ/3-\(10415\)")
+    ue.expect(f"authentication of '{GATEWAY_NAME}' with .* successful")
+    # Version 5.9.8 then crashes, as it logs the request for a vendor's EAP method.
+    ue.stop(signal.SIGKILL)
+    lab.net.ue.ip("xfrm state flush")
+    ktap.eq(kernel.states(lab.net.gateway), set())
 
 
 ktap.main()

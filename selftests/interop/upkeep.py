@@ -37,7 +37,7 @@ def strongswan_rekeys_without_loss(role, esp):
 
 @each_both_ways(child=("child", {"rekey-packets": 30}, "aes128gcm16"),
                 child_pfs=("child", {"rekey-packets": 30}, PFS),
-                ike=("ike", {"lifetime": "10s"}, "aes128gcm16"))
+                ike=("ike", {"lifetime": "20s"}, "aes128gcm16"))
 def we_rekey_without_loss(role, kind, limits, esp):
     _, charon = role({"ike": {**limits, "esp-proposals": esp}},
                      child={"esp_proposals": [esp]})

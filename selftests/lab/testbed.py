@@ -48,7 +48,7 @@ class Testbed(contextlib.ExitStack):
         self.results = results
         self._serial = itertools.count(1)
         self._scratch = Path(self.enter_context(tempfile.TemporaryDirectory()))
-        # The host's directory is slow, and stale while a file is being written.
+        # Not in the host's directory at first, where each line would stall an agent.
         self.log_directory = self._scratch / "logs"
         self.log_directory.mkdir()
         self.callback(shutil.copytree, self.log_directory, results,
