@@ -32,7 +32,7 @@ modules: $(if $(KERNEL),$(KERNEL:%=guest-%),host-modules)
 
 host-modules:
 	@test -f "$(KDIR)/Makefile" || { echo "No kernel headers$(if $(KDIR), in $(KDIR)):" \
-		"install linux-headers-amd64, or set KDIR." >&2; exit 1; }
+		"install linux-headers-amd64, set KDIR, or make userspace." >&2; exit 1; }
 	+$(Q)$(call link_sources,$(HOST_MODULES)) && \
 		$(call kbuild,$(KDIR),$(HOST_MODULES)) modules
 

@@ -23,7 +23,7 @@ PACKAGES_check = $(PACKAGES_run) $(PACKAGES_peers) clang libclang-rt-dev \
 PACKAGES_check-debug = $(PACKAGES_run) $(PACKAGES_peers) bc bison flex \
 	libelf-dev perl $(call declared,kernel)
 PACKAGES_lint = $(PACKAGES_run) cppcheck sparse shellcheck flake8 mypy perl \
-	git python3-yaml python3-jsonschema python3-typeshed python3-sphinx \
+	python3-yaml python3-jsonschema python3-typeshed python3-sphinx \
 	python3-cryptography python3-scapy $(call declared,lab)
 
 packages-%: FORCE
