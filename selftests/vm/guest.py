@@ -84,7 +84,7 @@ class Guest:
         self.kernel = kernel
         self.job = job
         self.sink = sink
-        self.image = cached("kernel", kernel)
+        self.cached = cached("kernel", kernel)
         self.tree = module_tree(kernel)
         self.log = job.results / "console.log"
         self.layers = {f"layer{number}": cached("overlay", suite)
@@ -115,7 +115,7 @@ class Guest:
             "-no-reboot", "-display", "none", "-nic", "none",
             "-machine", "q35,sata=off,smbus=off,i8042=off", *processor,
             "-smp", str(1 if job.icount else job.cpus), "-m", str(job.memory),
-            "-kernel", str(self.image / "vmlinux"),
+            "-kernel", str(self.cached / "image"),
             "-initrd", str(scratch / "initramfs"),
             "-append", " ".join(BOOT_ARGUMENTS),
             "-chardev", f"pipe,id=log,path={escaped(scratch)}/console",
