@@ -183,11 +183,11 @@ ktap.add(
     "tunnel", life, "tunnel", {"id": 3, "session": 1}, "3 session 1",
     {"local": GATEWAY, "remote": UE, "spi-in": [0x101, 0x102, 0x103], "spi-out": 0x201,
      "inner-local": "fd00::1", "inner-remote": "fd00::2", "dscp": 0, "default": 1, "oif": WAN,
-     "mark": 16},
+     "mark": 16, "hold": 1},
     f"local {GATEWAY} remote {UE} spi-in 0x101,258 spi-in 0x103 spi-out 0x201 inner-local fd00::1 "
-    "inner-remote fd00::2 dscp 0 default oif wan mark 0x10",
-    {"spi-in": [0x102], "spi-out": 0x202, "dscp": 64, "default": 0, "oif": 0, "mark": 0},
-    "spi-in 0x102 spi-out 0x202 dscp inherit nodefault oif none mark 0")
+    "inner-remote fd00::2 dscp 0 default oif wan mark 0x10 hold",
+    {"spi-in": [0x102], "spi-out": 0x202, "dscp": 64, "default": 0, "oif": 0, "mark": 0, "hold": 0},
+    "spi-in 0x102 spi-out 0x202 dscp inherit nodefault oif none mark 0 nohold")
 ktap.add(
     "flow", life, "flow", {"id": 0, "session": 1}, "0 session 1",
     {"default": 1, "mfbr-up": 10**12, "mfbr-down": 128000, "gbr": 1, "rqi": 1, "path": PATH,

@@ -14,6 +14,7 @@ static const struct keyword keywords[] = {
 	{ "default", &type_switch, CHANGE, AT(tunnel, is_default, TUNNEL_DEFAULT) },
 	{ "oif", &type_device, CHANGE, AT(tunnel, oif, TUNNEL_OIF) },
 	{ "mark", &type_hex, CHANGE, AT(tunnel, mark, TUNNEL_MARK) },
+	{ "hold", &type_switch, CHANGE, AT(tunnel, hold, TUNNEL_HOLD) },
 	{ "mtu", &type_number, AT(tunnel, mtu, TUNNEL_MTU) },
 	{ "dead-spi-in", &type_spis, AT(tunnel, dead_spi_in, TUNNEL_DEAD_SPI_IN) },
 	{ "dead-spi-out", &type_spi, AT(tunnel, dead_spi_out, TUNNEL_DEAD_SPI_OUT) },

@@ -139,12 +139,12 @@ struct n3an_tunnel {
 	uint32_t is_default;
 	uint32_t oif;
 	uint32_t mark;
+	uint32_t hold;
 	/* reported */
 	uint32_t mtu;
-	uint64_t rx_age;
 	uint32_t dead_spi_in[8];
 	uint32_t dead_spi_out;
-	uint32_t reserved;
+	uint64_t rx_age;
 	struct n3an_stats stats;
 };
 

@@ -100,6 +100,7 @@ static const struct field tunnel[] = {
 	NAMED("default", tunnel, is_default, TUNNEL_DEFAULT, U32, W),
 	FIELD(tunnel, oif, TUNNEL_OIF, U32, W),
 	FIELD(tunnel, mark, TUNNEL_MARK, U32, W),
+	FIELD(tunnel, hold, TUNNEL_HOLD, U32, W),
 	FIELD(tunnel, mtu, TUNNEL_MTU, U32, 0),
 	FIELD(tunnel, rx_age, TUNNEL_RX_AGE, U64, 0),
 	FIELD(tunnel, dead_spi_in, TUNNEL_DEAD_SPI_IN, U32_LIST, 0),
