@@ -219,7 +219,9 @@ def move_keeps_the_sequence(esn):
         sent += 1
         ktap.eq(tunnel.counter(SPI_OUT, "oseq"), sent, "outbound sequence number")
     ktap.contains(tunnel.state(SPI_OUT), f" {sent}(packets)")
-    ktap.eq(tunnel.near.ip("xfrm state").count("proto esp"), 2)
+    wait_for(lambda: tunnel.near.ip("xfrm state").count("proto esp") == 2, "old states to go")
+    assert "expired" not in tunnel.driver.output()
+    tunnel.echo()
 
 
 ktap.add("move_keeps_the_sequence", move_keeps_the_sequence, 0)

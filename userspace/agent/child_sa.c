@@ -111,10 +111,12 @@ static bool add_tunnel(const struct child_sa *child, struct error *error)
 	return datapath_add(datapath_of(child), N3AN_OBJECT(&tunnel), error);
 }
 
+/* It also ends a hold. */
 static bool update_tunnel(const struct child_sa *child, struct error *error)
 {
 	struct n3an_tunnel tunnel = tunnel_with_states(child);
 
+	tunnel.present |= N3AN_BIT(N3AN_A_TUNNEL_HOLD);
 	return datapath_set(datapath_of(child), N3AN_OBJECT(&tunnel), error);
 }
 
@@ -228,9 +230,20 @@ static void on_child_remove(struct ike_child *ike, uint32_t spi_in, uint32_t spi
 	free_pair(child, pair);
 }
 
+/* Packets wait while there is no outbound state. If the move fails, they go with the child. */
+static bool hold_tunnel(const struct child_sa *child, struct error *error)
+{
+	struct n3an_tunnel tunnel = tunnel_name(child);
+
+	tunnel.hold = 1;
+	return datapath_set(datapath_of(child), N3AN_OBJECT(&tunnel), error);
+}
+
 static bool move_child(struct agent *agent, struct child_sa *child,
 		       const struct datapath_path *path, struct error *error)
 {
+	if (!hold_tunnel(child, error))
+		return false;
 	for (size_t i = 0; i < child->pair_count; i++) {
 		struct esp_pair *pair = child->pairs[i];
 

@@ -28,7 +28,7 @@ struct datapath_state {
 struct datapath_events {
 	/* Soft: the sequence numbers are running out, so rekey. Hard: the state is gone. */
 	void (*sa_expired)(void *owner, const struct datapath_state *state, bool hard);
-	/* Authentic ESP in UDP reached the inbound @state from another endpoint. */
+	/* Authentic ESP in UDP reached @state from an endpoint other than its first. */
 	void (*sa_mapping)(void *owner, const struct datapath_state *state,
 			   const struct ip_endpoint *remote);
 	/* A device, an address or a route changed: ask datapath_source() again. */
@@ -152,10 +152,12 @@ bool datapath_sa_add(struct datapath_link *link, const struct datapath_sa *sa,
 /* A state that is already gone is no failure. */
 void datapath_sa_del(struct datapath_link *link, const struct datapath_sa *sa);
 /*
- * Installs the states anew on @path with their keys, sequence numbers and
- * replay window, and updates @sa. The tunnel has lost the old ones, so set its
- * local and remote next. That holds after a failure too, which puts the states
- * back on the old path where it can. Packets that pass in between are lost.
+ * Puts the states on @path with their keys, sequence numbers and replay window,
+ * and updates @sa. Set the tunnel's hold first, and afterwards its local and
+ * remote, clearing the hold: also after a failure, which puts the states back
+ * where it can. An inbound state at an old address receives for five seconds
+ * more. Inbound packets can be lost only if no address changes, or if UDP
+ * encapsulation comes or goes while the local one stays.
  */
 bool datapath_sa_move(struct datapath_link *link, struct datapath_sa *sa,
 		      const struct datapath_path *path, struct error *error);

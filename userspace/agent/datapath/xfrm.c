@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <netinet/in.h>
 #include <netinet/udp.h>
 #include <linux/xfrm.h>
@@ -17,6 +18,8 @@
 #define WINDOW_MAX 4096
 /* An outbound state checks nothing, but with ESN the kernel wants a window. */
 #define WINDOW_OUTBOUND 32
+#define LINGER_SECONDS 5
+#define MAPPING_SECONDS 1
 
 enum direction { INBOUND, OUTBOUND };
 
@@ -152,6 +155,9 @@ static int state_install(struct datapath *datapath, union netlink_message *messa
 		encap.encap_dport = htons(to->port);
 		mnl_attr_put(&message->header, XFRMA_ENCAP, sizeof(encap), &encap);
 	}
+	/* Else each packet from another endpoint makes an event. */
+	if (path->udp && direction == INBOUND)
+		mnl_attr_put_u32(&message->header, XFRMA_MTIMER_THRESH, MAPPING_SECONDS);
 	return netlink_request(&datapath->xfrm, message, NULL, NULL);
 }
 
@@ -276,22 +282,13 @@ void datapath_sa_del(struct datapath_link *link, const struct datapath_sa *sa)
 		state_request(link->datapath, XFRM_MSG_DELSA, state_of(sa, INBOUND), NULL, NULL);
 }
 
-/*
- * Moving a state. Its addresses cannot be changed, and it cannot live beside a
- * copy with the same destination, so it is deleted and added again. Sequence
- * numbers read beforehand would be stale by then. The kernel's notice of the
- * deletion has the final ones, because a dead state sends nothing more.
- */
+/* Moving a state. Its addresses cannot be changed, so a copy is installed. */
 
 struct snapshot {
 	struct datapath_state state;
 	uint32_t tag;
 	bool found;
 	union netlink_message message; /* an XFRM_MSG_NEWSA that lacks the path */
-};
-
-static const uint16_t key_attributes[] = {
-	XFRMA_ALG_AEAD, XFRMA_ALG_CRYPT, XFRMA_ALG_AUTH_TRUNC
 };
 
 /* Under lockdown for confidentiality, the kernel shows keys as zeros. */
@@ -304,60 +301,77 @@ static bool is_hidden(struct bytes algorithm, uint16_t attribute)
 	return algorithm.len && !seen;
 }
 
-static void check_movable(const struct nlmsghdr *message, void *context)
+static bool copy_attribute(union netlink_message *to, uint16_t type, struct bytes value)
 {
-	const struct xfrm_usersa_info *info = netlink_header(message, sizeof(*info));
-	struct snapshot *snapshot = context;
-
-	snapshot->found = info && info->reqid == snapshot->tag;
-	for (size_t i = 0; i < ARRAY_SIZE(key_attributes); i++)
-		if (is_hidden(netlink_attribute(message, sizeof(*info), key_attributes[i]),
-			      key_attributes[i]))
-			snapshot->found = false;
-}
-
-static bool copy_attribute(union netlink_message *to, const struct nlmsghdr *notice, uint16_t type)
-{
-	struct bytes value = netlink_attribute(notice, sizeof(struct xfrm_usersa_id), type);
-	size_t room = sizeof(*to) - MNL_ATTR_HDRLEN - sizeof(struct xfrm_encap_tmpl);
+	/* The path's two attributes are still to come. */
+	size_t room = sizeof(*to) - 2 * (MNL_ATTR_HDRLEN + sizeof(struct xfrm_encap_tmpl));
 
 	return value.len && mnl_attr_put_check(&to->header, room, type, value.len, value.data);
 }
 
-static void read_deletion(const struct nlmsghdr *notice, void *context)
+/* The attributes of @message follow a header of @size octets. */
+static void read_state(struct snapshot *snapshot, const struct nlmsghdr *message, size_t size,
+		       struct bytes state_info)
 {
-	struct bytes attribute = netlink_attribute(notice, sizeof(struct xfrm_usersa_id), XFRMA_SA);
-	struct snapshot *snapshot = context;
+	static const uint16_t keys[] = { XFRMA_ALG_AEAD, XFRMA_ALG_CRYPT, XFRMA_ALG_AUTH_TRUNC };
 	struct xfrm_usersa_info *info;
 	struct datapath_state state;
 
-	if (snapshot->found || notice->nlmsg_type != XFRM_MSG_DELSA || attribute.len < sizeof(*info))
+	if (snapshot->found || state_info.len < sizeof(*info))
 		return;
 	info = state_begin(&snapshot->message);
-	memcpy(info, attribute.data, sizeof(*info));
+	memcpy(info, state_info.data, sizeof(*info));
 	state = state_in(info);
 	if (info->reqid != snapshot->tag || state.spi != snapshot->state.spi ||
 	    !ip_address_equal(&state.destination, &snapshot->state.destination))
 		return;
 
-	for (size_t i = 0; i < ARRAY_SIZE(key_attributes); i++)
-		copy_attribute(&snapshot->message, notice, key_attributes[i]);
-	mnl_attr_put(&snapshot->message.header, XFRMA_LTIME_VAL, sizeof(info->curlft),
-		     &info->curlft);
-	snapshot->found = copy_attribute(&snapshot->message, notice, XFRMA_REPLAY_ESN_VAL);
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
+		struct bytes algorithm = netlink_attribute(message, size, keys[i]);
+
+		if (is_hidden(algorithm, keys[i]))
+			return;
+		copy_attribute(&snapshot->message, keys[i], algorithm);
+	}
+	copy_attribute(&snapshot->message, XFRMA_LTIME_VAL,
+		       BYTES(&info->curlft, sizeof(info->curlft)));
+	snapshot->found = copy_attribute(&snapshot->message, XFRMA_REPLAY_ESN_VAL,
+					 netlink_attribute(message, size, XFRMA_REPLAY_ESN_VAL));
 }
 
-static bool state_take(struct datapath *datapath, struct netlink *notices,
-		       struct snapshot *snapshot, struct error *error)
+static void read_reply(const struct nlmsghdr *reply, void *snapshot)
 {
-	if (state_request(datapath, XFRM_MSG_GETSA, snapshot->state, check_movable, snapshot))
+	read_state(snapshot, reply, sizeof(struct xfrm_usersa_info),
+		   BYTES(mnl_nlmsg_get_payload(reply), mnl_nlmsg_get_payload_len(reply)));
+}
+
+static void read_deletion(const struct nlmsghdr *notice, void *snapshot)
+{
+	size_t size = sizeof(struct xfrm_usersa_id);
+
+	if (notice->nlmsg_type == XFRM_MSG_DELSA)
+		read_state(snapshot, notice, size, netlink_attribute(notice, size, XFRMA_SA));
+}
+
+static bool state_get(struct datapath *datapath, struct snapshot *snapshot, struct error *error)
+{
+	if (state_request(datapath, XFRM_MSG_GETSA, snapshot->state, read_reply, snapshot))
 		return state_failed(error, "move", snapshot->state, datapath->xfrm.reason);
 	if (!snapshot->found)
 		return state_failed(error, "move", snapshot->state,
 				    "it is not this link's, or kernel lockdown hides its keys");
+	return true;
+}
+
+/*
+ * Sequence numbers read before a deletion would be stale by then. The kernel's
+ * notice of it has the final ones, because a dead state sends nothing more.
+ */
+static bool state_take(struct datapath *datapath, struct netlink *notices,
+		       struct snapshot *snapshot, struct error *error)
+{
 	if (state_request(datapath, XFRM_MSG_DELSA, snapshot->state, NULL, NULL))
 		return state_failed(error, "move", snapshot->state, datapath->xfrm.reason);
-
 	snapshot->found = false;
 	while (!snapshot->found)
 		if (netlink_receive(notices, read_deletion, snapshot) == -EAGAIN)
@@ -366,9 +380,19 @@ static bool state_take(struct datapath *datapath, struct netlink *notices,
 	return true;
 }
 
-static bool state_move(struct datapath_link *link, struct netlink *notices,
-		       const struct datapath_sa *sa, const struct datapath_path *path,
-		       enum direction direction, struct error *error)
+static bool install_copy(struct datapath *datapath, const struct snapshot *snapshot,
+			 const struct datapath_path *path, enum direction direction,
+			 struct error *error)
+{
+	union netlink_message copy = snapshot->message;
+
+	return !state_install(datapath, &copy, path, direction) ||
+	       state_failed(error, "move", snapshot->state, datapath->xfrm.reason);
+}
+
+static bool state_replace(struct datapath_link *link, struct netlink *notices,
+			  const struct datapath_sa *sa, const struct datapath_path *path,
+			  enum direction direction, struct error *error)
 {
 	struct snapshot snapshot = { .state = state_of(sa, direction), .tag = link->tag };
 	struct datapath *datapath = link->datapath;
@@ -376,17 +400,78 @@ static bool state_move(struct datapath_link *link, struct netlink *notices,
 
 	if (!snapshot.state.spi)
 		return true;
-	moved = state_take(datapath, notices, &snapshot, error);
-	if (moved) {
-		union netlink_message copy = snapshot.message;
-
-		if (state_install(datapath, &copy, path, direction)) {
-			moved = state_failed(error, "move", snapshot.state, datapath->xfrm.reason);
-			state_install(datapath, &snapshot.message, &sa->path, direction);
-		}
+	moved = state_get(datapath, &snapshot, error) &&
+		state_take(datapath, notices, &snapshot, error);
+	if (moved && !install_copy(datapath, &snapshot, path, direction, error)) {
+		moved = false;
+		state_install(datapath, &snapshot.message, &sa->path, direction);
 	}
 	OPENSSL_cleanse(&snapshot, sizeof(snapshot));
 	return moved;
+}
+
+/* Only a state that a move left behind has a time limit. */
+static bool is_lingering(const struct xfrm_usersa_info *info)
+{
+	return info->lft.hard_add_expires_seconds;
+}
+
+static void remove_lingering(struct datapath_link *link, struct datapath_state state)
+{
+	struct snapshot earlier = { .state = state, .tag = link->tag };
+
+	state_request(link->datapath, XFRM_MSG_GETSA, state, read_reply, &earlier);
+	if (earlier.found && is_lingering(mnl_nlmsg_get_payload(&earlier.message.header)))
+		state_request(link->datapath, XFRM_MSG_DELSA, state, NULL, NULL);
+	OPENSSL_cleanse(&earlier, sizeof(earlier));
+}
+
+static void linger(struct datapath *datapath, struct snapshot *old, const struct datapath_path *path)
+{
+	struct xfrm_usersa_info *info = mnl_nlmsg_get_payload(&old->message.header);
+	int64_t age = time(NULL) - (int64_t)info->curlft.add_time;
+
+	old->message.header.nlmsg_type = XFRM_MSG_UPDSA;
+	info->lft.hard_add_expires_seconds = (age > 0 ? age : 0) + LINGER_SECONDS;
+	if (state_install(datapath, &old->message, path, INBOUND))
+		state_request(datapath, XFRM_MSG_DELSA, old->state, NULL, NULL);
+}
+
+/*
+ * The peer sends to our old address until it has checked the new one, so the
+ * old state goes on receiving for a moment. The price is that a packet of that
+ * moment could be replayed, once, to the other state.
+ */
+static bool inbound_copy(struct datapath_link *link, const struct datapath_sa *sa,
+			 const struct datapath_path *path, struct error *error)
+{
+	struct snapshot old = { .state = state_of(sa, INBOUND), .tag = link->tag };
+	bool moved;
+
+	remove_lingering(link, (struct datapath_state){ path->local.address, sa->spi_in });
+	moved = state_get(link->datapath, &old, error) &&
+		install_copy(link->datapath, &old, path, INBOUND, error);
+	if (moved)
+		linger(link->datapath, &old, &sa->path);
+	OPENSSL_cleanse(&old, sizeof(old));
+	return moved;
+}
+
+static bool inbound_move(struct datapath_link *link, struct netlink *notices,
+			 const struct datapath_sa *sa, const struct datapath_path *path,
+			 struct error *error)
+{
+	if (sa->spi_in && !ip_address_equal(&sa->path.local.address, &path->local.address))
+		return inbound_copy(link, sa, path, error);
+	/*
+	 * A state takes packets from any source, so the peer's move need not
+	 * interrupt it. A new port alone is recorded: the NAT may return to the
+	 * old one, and the kernel reports only what differs from the state.
+	 */
+	if (sa->path.udp == path->udp &&
+	    (!path->udp || !ip_address_equal(&sa->path.remote.address, &path->remote.address)))
+		return true;
+	return state_replace(link, notices, sa, path, INBOUND, error);
 }
 
 bool datapath_sa_move(struct datapath_link *link, struct datapath_sa *sa,
@@ -402,12 +487,12 @@ bool datapath_sa_move(struct datapath_link *link, struct datapath_sa *sa,
 	if (netlink_open(&notices, NETLINK_XFRM, SOCK_NONBLOCK) ||
 	    netlink_join(&notices, XFRMNLGRP_SA)) {
 		fail(error, "cannot listen to XFRM: %s", notices.reason);
-	} else if (state_move(link, &notices, sa, path, INBOUND, error)) {
-		done = state_move(link, &notices, sa, path, OUTBOUND, error);
+	} else if (state_replace(link, &notices, sa, path, OUTBOUND, error)) {
+		done = inbound_move(link, &notices, sa, path, error);
 		if (done)
 			*sa = moved;
 		else
-			state_move(link, &notices, &moved, &sa->path, INBOUND, &ignored);
+			state_replace(link, &notices, &moved, &sa->path, OUTBOUND, &ignored);
 	}
 	netlink_close(&notices);
 	return done;
@@ -478,7 +563,7 @@ static void report_expiry(struct datapath *datapath, const struct nlmsghdr *mess
 	const struct xfrm_user_expire *expiry = netlink_header(message, sizeof(*expiry));
 	struct datapath_state state;
 
-	if (!expiry || !is_ours(datapath, expiry->state.reqid))
+	if (!expiry || !is_ours(datapath, expiry->state.reqid) || is_lingering(&expiry->state))
 		return;
 	state = state_in(&expiry->state);
 	datapath->events->sa_expired(datapath->owner, &state, expiry->hard);
