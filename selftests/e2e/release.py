@@ -16,7 +16,8 @@ IKE = "udp dport { 500, 4500 }"
 NEW_ATTACH = "udp dport 500 @th,208,8 34"
 
 # An ePDG that has a period of its own gives it to the UE (TS 24.302 7.2.2A).
-NEVER_CHECKS = {"ike": {"liveness": 0}}
+# This one also soon gives up on deleting the SA of a UE that has gone.
+NEVER_CHECKS = {"ike": IMPATIENT | {"liveness": 0}}
 
 
 def no_new_attach():
@@ -53,7 +54,7 @@ def ue_exits_and_starts_again(access):
 
 @both
 def ue_is_killed_and_starts_again(access):
-    ue, gateway = attach(access)
+    ue, gateway = attach(access, gateway=NEVER_CHECKS)
     before = kernel.states(lab.net.ue)
     ue.stop(signal.SIGKILL)
     start_ue(access).connected()
