@@ -133,7 +133,7 @@ def dual_stack_pdn():
 
 
 @each(samsung=(16389, 16390), apple=(16384, 16386))
-def s1_pcscf_is_asked_for_by_private_number(ipv4, ipv6):
+def pcscf_is_asked_for_by_private_number(ipv4, ipv6):
     ue, _ = attach("swu", {"sessions": [DUAL_STACK],
                            "pcscf-attributes": {"ipv4": ipv4, "ipv6": ipv6}})
     ktap.eq(ue.connected()["pcscf"], [network.PCSCF, network.PCSCF6])
@@ -144,7 +144,7 @@ def s1_pcscf_is_asked_for_by_private_number(ipv4, ipv6):
       offered_forced=("negotiated", "forced", False),
       absent_never=("never", "never", True),
       absent_negotiated=("never", "negotiated", True))
-def s3_eap_only(ue, gateway, certified):
+def eap_only(ue, gateway, certified):
     capture = ktap.enter(lab.capture())
     names = [GATEWAY_NAME, *(f"host{n}.lab.example" for n in range(30))]
     large = lab.ca.issue("large", names)

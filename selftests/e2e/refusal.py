@@ -99,7 +99,7 @@ def n3iwf_has_the_wrong_key():
 
 
 @case
-def s12_barred_apn():
+def barred_apn():
     gateway = ktap.enter(lab.gateway("swu"))
     gateway.add(SUBSCRIBER, "apn internet")
     says(start_ue("swu").failure(), "NO_APN_SUBSCRIPTION")
@@ -109,7 +109,7 @@ def s12_barred_apn():
 @each(port_4500=("udp dport 4500", {}, "IKE_AUTH.*4500"),
       fragments=("ip frag-off & 0x3fff != 0", {"fragment-size": 0},
                  "IKE_AUTH.*fragment"))
-def s13_router_filters(match, ike, diagnosis):
+def router_filters(match, ike, diagnosis):
     ktap.enter(lab.net.nat())
     ktap.enter(lab.net.dropping(match))
     names = [GATEWAY_NAME, *(f"host{n}.lab.example" for n in range(80))]
@@ -120,7 +120,7 @@ def s13_router_filters(match, ike, diagnosis):
 
 
 @case
-def s3_ue_insists_on_a_certificate_that_is_withheld():
+def ue_insists_on_a_certificate_that_is_withheld():
     start_gateway("swu", {"ike": {"eap-only": "forced"}})
     says(start_ue("swu").failure(), "eap-only")
     ktap.eq(kernel.leftovers(lab.net.ue), [])

@@ -67,7 +67,7 @@ def silent_ue_is_dropped():
 
 
 @case
-def s10_resynchronises():
+def resynchronises():
     _, ue = our_gateway(
         daemon={"plugins": {"eap-aka-3gpp": {"seq_check": "yes"}}})
     ktap.eq(ue.output().count("received SQN invalid"), 1)
@@ -125,14 +125,14 @@ def redirects():
 @each(capitals=("INTERNET", network.POOL_INTERNET),
       key_id=("keyid:internet", network.POOL_INTERNET),
       absent=("%any", network.POOL_4G))
-def s2_apn(idr, pool):
+def apn_in_idr(idr, pool):
     _, ue = our_gateway({"ike": {"eap-only": "negotiated"}},
                         remote={"auth": "eap", "id": idr})
     ktap.eq(pool_of(settled(ue)[0]), pool)
 
 
 @case
-def s2_two_apns_at_once():
+def two_apns_at_once():
     gateway, ue = our_gateway(unique="never")
     ue.configure(name="second", remote={"id": "internet"}, unique="never")
     ue.initiate("second")
@@ -154,7 +154,7 @@ HANDSETS = {
 
 
 @case
-def s6_handsets_with_group_14_or_more_are_accepted():
+def handsets_with_group_14_or_more_are_accepted():
     certified_gateway()
     ue = their_ue()
     for ike, esp in HANDSETS.values():
@@ -165,7 +165,7 @@ def s6_handsets_with_group_14_or_more_are_accepted():
 
 
 @case
-def s6_samsung_default_needs_the_legacy_setting():
+def samsung_default_needs_the_legacy_setting():
     gateway = certified_gateway()
     ue = their_ue(proposals=["aes128-sha1-modp1024"],
                   child={"esp_proposals": ["aes128-sha1"]})
@@ -179,7 +179,7 @@ def s6_samsung_default_needs_the_legacy_setting():
 
 
 @case
-def s11_no_esp_proposal_in_common():
+def no_esp_proposal_in_common():
     gateway = certified_gateway()
     ue = their_ue(child={"esp_proposals": ["3des-md5"]})
     fails(ue)
@@ -189,7 +189,7 @@ def s11_no_esp_proposal_in_common():
 
 
 @case
-def n7_n3iwf_is_authenticated_and_sends_5g_start():
+def n3iwf_is_authenticated_and_sends_5g_start():
     start_gateway("nwu")
     ue = their_ue(local={"auth": "eap", "id": "keyid:anonymous"}, remote={"id": GATEWAY_NAME})
     ue.vici.call("initiate", {"child": "swu", "timeout": -1})

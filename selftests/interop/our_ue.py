@@ -84,14 +84,14 @@ def eap(method):
 
 
 @each(samsung=16389, apple=16384)
-def s1_reads_a_private_pcscf_attribute(number):
+def reads_a_private_pcscf_attribute(number):
     # A pool takes a value as an address whatever its number.
     ue, _ = our_ue(attributes={str(number): [network.PCSCF]})
     ktap.eq(ue.connected()["pcscf"], [network.PCSCF])
 
 
 @case
-def s7_cookie_and_then_another_group():
+def cookie_and_then_another_group():
     epdg = their_epdg({"cookie_threshold": 1},
                       proposals=["aes128-sha256-ecp256"])
     ours = {"ike": {"proposals": "aes128-sha256-x25519-ecp256"}}
@@ -108,24 +108,24 @@ LEGACY = {"proposals": ["aes128-sha1-modp1024"]}
 
 
 @case
-def s8_names_a_gateway_with_only_group_2():
+def names_a_gateway_with_only_group_2():
     refused("NO_PROPOSAL_CHOSEN.*legacy", **LEGACY)
 
 
 @case
-def s8_connects_to_it_with_the_legacy_setting():
+def connects_to_it_with_the_legacy_setting():
     _, epdg = our_ue({"ike": {"legacy": True}}, **LEGACY)
     ktap.eq(settled(epdg)[0]["dh-group"], "MODP_1024")
 
 
 @case
-def s9_gateway_opens_with_eap_identity():
+def gateway_opens_with_eap_identity():
     _, epdg = our_ue(remote={"eap_id": "%any"})
     says(epdg.output(), "EAP/RES/ID")
 
 
 @case
-def s11_no_esp_proposal_in_common():
+def no_esp_proposal_in_common():
     refused("ESP|child", child={"esp_proposals": ["3des-md5"]})
 
 
