@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""K3: every drop raises its own counter by one, and nothing comes out.
+"""Every drop raises its own counter by one, and nothing comes out.
 
 The reasons no-memory, mfbr, ambr and ue-ambr are reached in the faults and
 rates suites.

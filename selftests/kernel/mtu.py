@@ -259,7 +259,7 @@ for kind in KINDS:
     ktap.add(f"mss_clamping_{kind}", mss_clamping, kind)
 
 
-def k8_bulk_tcp(form, path):
+def bulk_tcp(form, path):
     """Rates are compared as packets for the same data, not as times."""
     pair = Pair(form, path_mtu=path)
     for version in VERSIONS:
@@ -278,6 +278,6 @@ def k8_bulk_tcp(form, path):
 
 for form in NWU, Form("none", outer=6, udp=True):
     for path in 1500, 1400, 1280:
-        ktap.add(f"k8_bulk_tcp_{form}_{path}", k8_bulk_tcp, form, path)
+        ktap.add(f"bulk_tcp_{form}_{path}", bulk_tcp, form, path)
 
 ktap.main()

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""K4: paged packets, chained extension headers, GSO, GRO and checksums."""
+"""Paged packets, chained extension headers, GSO, GRO and checksums."""
 
 import socket
 
@@ -35,7 +35,7 @@ def cuts(first):
     return first, first + 1, first + 8, first + 41, 700
 
 
-def k4_paged_downlink(n3):
+def paged_downlink(n3):
     rig = Relay(n3=n3, paged=True)
     rig.connect()
     rows = [(size, chain, 60) for size in SIZES for chain in CHAINS[:2]]
@@ -49,7 +49,7 @@ def k4_paged_downlink(n3):
             eq((carried.qfi, carried.user), (9, user))
 
 
-def k4_paged_uplink(form):
+def paged_uplink(form):
     rig = Relay(form, paged=True)
     rig.accept_udp()
     tunnel = rig.connect()
@@ -65,12 +65,12 @@ def k4_paged_uplink(form):
 
 
 for n3 in VERSIONS:
-    ktap.add(f"k4_paged_downlink_ipv{n3}", k4_paged_downlink, n3)
+    ktap.add(f"paged_downlink_ipv{n3}", paged_downlink, n3)
 for form in NWU, NWU6, TRANSPORT, Form("none", udp=True):
-    ktap.add(f"k4_paged_uplink_{form}", k4_paged_uplink, form)
+    ktap.add(f"paged_uplink_{form}", paged_uplink, form)
 
 
-def k4_train_of_g_pdus(gro):
+def train_of_g_pdus(gro):
     """One UDP GSO packet holds G-PDUs for two sessions."""
     rig, upf = Rig("gateway"), Host()
     cable((rig, "core", N3), (upf, "core", UPF))
@@ -91,7 +91,7 @@ def k4_train_of_g_pdus(gro):
            (user, number, tunnels[number % 2].outbound))
 
 
-def k4_train_of_esp_in_udp(form):
+def train_of_esp_in_udp(form):
     node, ue = Node("gateway", form), Host()
     cable((node, "access", GATEWAY), (ue, "access", UE))
     node.ip(f"route add {UE[4]} dev access")
@@ -110,10 +110,10 @@ def k4_train_of_esp_in_udp(form):
 
 
 for form in Form("gre", 4, udp=True), Form("gre", udp=True):
-    ktap.add(f"k4_train_of_esp_in_udp_{form}", k4_train_of_esp_in_udp, form)
+    ktap.add(f"train_of_esp_in_udp_{form}", train_of_esp_in_udp, form)
 for gro in False, True:
-    ktap.add(f"k4_train_of_g_pdus_gro_{'on' if gro else 'off'}",
-             k4_train_of_g_pdus, gro)
+    ktap.add(f"train_of_g_pdus_gro_{'on' if gro else 'off'}",
+             train_of_g_pdus, gro)
 
 
 def checksums_and_segments_are_finished(form):
@@ -182,7 +182,7 @@ def esp_inside_swu(kind):
         eq(rig.stats("flow")["down_packets"], 4)
 
 
-def k4_streams(kind, form, offloads):
+def streams(kind, form, offloads):
     """With esp4_offload and esp6_offload, GRO decrypts before the IP layer."""
     if offloads == "on":
         run("modprobe -a esp4_offload esp6_offload")
@@ -204,7 +204,7 @@ def k4_streams(kind, form, offloads):
 for offloads in "off", "on":
     for kind, form in (("ue", NWU), ("ue", Form("none", udp=True)), ("breakout", NWU6),
                        ("breakout", TRANSPORT), ("relay", SWU), ("relay", SWU6)):
-        ktap.add(f"k4_streams_{kind}_{form}_offloads_{offloads}", k4_streams, kind, form, offloads)
+        ktap.add(f"streams_{kind}_{form}_offloads_{offloads}", streams, kind, form, offloads)
 for kind in KINDS:
     ktap.add(f"esp_inside_swu_{kind}", esp_inside_swu, kind)
 

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""K1: bad netlink requests name their attribute and change nothing."""
+"""Bad netlink requests name their attribute and change nothing."""
 
 from errno import (EADDRINUSE, EADDRNOTAVAIL, EBUSY, EEXIST, EINVAL, ENODEV,
                    ENOENT, EOPNOTSUPP, ERANGE)
@@ -70,7 +70,7 @@ def blames(refusal, name):
             any({name, blamed} <= group for group in RELATED))
 
 
-def k1(rig, operation):
+def each_attribute(rig, operation):
     rig.reset()
     before = rig.snapshot()
     for sample in rig.samples(operation):
@@ -107,24 +107,24 @@ def foreign_attributes(rig, operation):
 rig = Samples()
 OPERATIONS = [name for name, entry in N3AN.operations.items() if "do" in entry]
 for operation in OPERATIONS:
-    ktap.add(f"k1_{operation}", k1, rig, operation)
+    ktap.add(f"each_attribute_{operation}", each_attribute, rig, operation)
 
 
 @case
-def k1_samples_have_every_attribute():
+def samples_have_every_attribute():
     for operation in OPERATIONS:
         eq(set().union(*rig.samples(operation)), request_attributes(operation),
            operation)
 
 
 @case
-def k1_foreign_attributes():
+def attributes_of_other_operations():
     for operation in OPERATIONS:
         foreign_attributes(rig, operation)
 
 
 @case
-def k1_attribute_that_overruns_its_nest():
+def attribute_that_overruns_its_nest():
     """Netlink itself refuses these, and names no attribute."""
     rig.reset()
     before = rig.snapshot()
@@ -136,7 +136,7 @@ def k1_attribute_that_overruns_its_nest():
 
 
 @case
-def k1_dumps():
+def dumps():
     rig.reset()
     for operation, entry in N3AN.operations.items():
         for name in entry.get("dump", {}).get("request", {}).get(
@@ -150,7 +150,7 @@ def k1_dumps():
 
 
 @case
-def k1_link_attributes():
+def link_attributes():
     for info in (dict(role=2), dict(role=b"\1"), dict(type=2), dict(type=b""),
                  dict(role="gateway", type="ethernet")):
         with subject(info), refused(EINVAL, ERANGE, EOPNOTSUPP):

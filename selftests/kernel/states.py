@@ -102,7 +102,7 @@ def four_inbound_states_at_once():
     rig.check(dataclasses.replace(pairs[2], outbound=pairs[0].outbound))
 
 
-def k6_rekey_without_loss(kind, form):
+def rekey_without_loss(kind, form):
     rig = make_rig(kind, form)
     pairs = [rig.connect(), *(rig.add_states() for _ in range(8))]
     rig.ip(*(sa.delete() for pair in pairs[1:]
@@ -137,12 +137,12 @@ def k6_rekey_without_loss(kind, form):
 
 
 for kind, form in ("ue", NWU), ("relay", NWU6), ("breakout", SWU):
-    ktap.add(f"k6_rekey_without_loss_{kind}", k6_rekey_without_loss, kind,
+    ktap.add(f"rekey_without_loss_{kind}", rekey_without_loss, kind,
              form)
 
 
 @case
-def k7_soft_limit_warns_before_the_numbers_run_out():
+def soft_limit_warns_before_the_numbers_run_out():
     rig = Rig("ue")
     rig.add_session()
     rig.add_flow(1, default=1)
@@ -161,7 +161,7 @@ def k7_soft_limit_warns_before_the_numbers_run_out():
 
 
 @case
-def k7_sequence_numbers_never_wrap():
+def sequence_numbers_never_wrap():
     rig = Rig("ue")
     rig.connect()
     rig.add_tunnel(2, default=1, options=f"replay-oseq {LAST - 2}")

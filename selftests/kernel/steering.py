@@ -102,7 +102,7 @@ def n3_carries_the_qfi():
 
 
 @case
-def k9_qfis_share_an_sa():
+def qfis_share_an_sa():
     gateway, ue = Relay(), Rig("ue")
     tunnels = {rig: rig.connect() for rig in (gateway, ue)}
     for rig in gateway, ue:
@@ -121,7 +121,7 @@ def k9_qfis_share_an_sa():
 
 
 @case
-def k10_sessions_share_address_and_qfi():
+def sessions_share_address_and_qfi():
     rig = Relay()
     for offset, tunnel in enumerate([rig.connect(1), rig.connect(2)]):
         rig.deliver(tunnel, uplink())

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
 # suite: cpus=2
-"""K2 and K5: things come and go under traffic.
+"""Things come and go under traffic.
 
 The runner fails the suite for any kernel warning, and a removal that does
 not finish is a timeout.
@@ -79,7 +79,7 @@ def until_both_ways_pass(rig, loads, packets=300):
 
 
 @case
-def k2_gateway_sessions_change_under_traffic():
+def gateway_sessions_change_under_traffic():
     rig = Relay()
     lasting = rig.connect(9)
     tunnels = {id: rig.add_states(session=id) for id in (1, 2, 3)}
@@ -99,7 +99,7 @@ def k2_gateway_sessions_change_under_traffic():
 
 
 @case
-def k2_ue_session_changes_under_traffic():
+def ue_session_changes_under_traffic():
     rig = Rig("ue", NWU6)
     tunnel = rig.add_states()
     packets = [(rig.link, piece)
@@ -112,7 +112,7 @@ def k2_ue_session_changes_under_traffic():
 
 
 @case
-def k2_endpoints_and_routes_change_under_traffic():
+def endpoints_and_routes_change_under_traffic():
     rig = Relay()
     tunnel = rig.connect()
     n3an = rig.family()
@@ -178,7 +178,7 @@ def remove_modules(network):
     assert "n3an0" not in network.node.ip("link show")
 
 
-def k5(remove, form, cipher):
+def under_load(remove, form, cipher):
     if cipher == ASYNCHRONOUS:
         use_asynchronous_crypto()
     network, load = loaded_gateway(form, cipher)
@@ -191,11 +191,11 @@ def k5(remove, form, cipher):
 for remove in (remove_link, remove_devices, remove_namespace,
                remove_gtp_module, remove_modules):
     for name, form, cipher in ("", NWU, GCM), ("_async", NWU6, ASYNCHRONOUS):
-        ktap.add(f"k5_{remove.__name__}{name}", k5, remove, form, cipher)
+        ktap.add(f"{remove.__name__}{name}", under_load, remove, form, cipher)
 
 
 @case
-def k5_packets_in_a_queue_outlive_the_modules():
+def packets_in_a_queue_outlive_the_modules():
     rig = Relay(TRANSPORT)
     tunnel = rig.connect()
     for device in "access", "core":
@@ -209,7 +209,7 @@ def k5_packets_in_a_queue_outlive_the_modules():
 
 
 @case
-def k5_unfinished_datagrams_do_not_hold_the_modules():
+def unfinished_datagrams_do_not_hold_the_modules():
     rig = Rig("ue")
     tunnel = rig.connect(rq_timer=3600_000)
     for port, packet in inbound(rig, tunnel, downlink(), rqi=True):
