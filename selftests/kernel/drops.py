@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Every drop raises its own counter by one, and nothing comes out.
 
-The reasons no-memory, mfbr, ambr and ue-ambr are reached in the faults and
-rates suites.
+The rates suite reaches mfbr, ambr and ue-ambr; no-memory needs a kernel that
+can fail allocations.
 """
 
 import struct
