@@ -247,7 +247,7 @@ static void aka_prime_keys(void **unused)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(prime_cases); i++) {
 		const struct prime_case *c = &prime_cases[i];
-		struct aka_result result;
+		struct aka_result result = {};
 		struct simaka_keys keys;
 
 		memcpy(result.ck, octets(c->ck).data, AKA_KEY_LEN);
