@@ -2,7 +2,8 @@
 #
 # The targets that run things. Documentation/testing.rst describes them.
 
-JOBS ?= $(shell nproc)
+# One more than there are processors, since suites spend time waiting.
+JOBS ?= $(shell expr $$(nproc) + 1)
 ONE_KERNEL := $(or $(firstword $(KERNEL)),6.12)
 CHECK = N3AN_CASE='$(CASE)' selftests/check --jobs $(JOBS)
 RUN = selftests/run --kernel $(ONE_KERNEL) --results $(B)/results/$@ \
@@ -12,9 +13,12 @@ PREPARE = echo Building... >&2; \
 	$(MAKE) -s $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS)) \
 	guest-$(ONE_KERNEL)
 
-.PHONY: check check-debug run demo shell lint bench
+.PHONY: check check-slow check-debug run demo shell lint bench
 check: packages-check
 	$(Q)$(CHECK) $(KERNEL:%=--kernel %) $(SUITE)
+
+check-slow: packages-check
+	$(Q)$(CHECK) --slow $(KERNEL:%=--kernel %)
 
 check-debug: packages-check-debug
 	$(Q)$(CHECK) --kernel debug $(SUITE)

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
-# suite: kernels=6.12 needs=helpers-bench
+# suite: kernels=6.12 needs=helpers-bench slow
 """The benchmark's paths carry packets, and it counts none that they did not."""
 
 import dataclasses

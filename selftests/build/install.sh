@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# suite: needs=man timeout=1200
+# suite: needs=man timeout=1200 slow
 #
 # "make install" and DKMS, into scratch directories.
 

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# suite: needs=guest-6.12 timeout=1200
+# suite: needs=guest-6.12 timeout=1200 slow
 #
 # The runner must fail whenever a suite has not proved anything.
 

@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: kernels=6.12
 """The gateway's SCTP associations, with AMFs that are late, slow or gone."""
 
 import socket

@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: kernels=6.12
 """However a tunnel ends, nothing is left of it, and the UE can come back."""
 
 import signal

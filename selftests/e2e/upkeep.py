@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: kernels=6.12 slow
 """Our two ends keep a tunnel through rekeys and moves, on SWu and on NWu."""
 
 from lab import kernel, network

@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: slow
 """Each algorithm and signature method works with strongSwan, in both roles."""
 
 from lab.cases import case, lab, says, start_ue

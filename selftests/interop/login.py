@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: slow
 """A second authentication (RFC 4739), with strongSwan and hostapd."""
 
 from lab import hostapd, strongswan

@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: slow
 """strongSwan against itself. If this fails, the lab is at fault, not n3an."""
 
 import tempfile

@@ -1,5 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
+# suite: slow
 """A tunnel with strongSwan is rekeyed, checked and moved, in both roles."""
 
 from lab import kernel, network

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Run suites, each in a guest of its own, and count their cases."""
+"""Run suites in guests, and count their cases."""
 
 import argparse
 import concurrent.futures
@@ -17,9 +17,10 @@ from lib import BUILD, TOP
 
 from .job import Job, Outcome, SetupError, cached
 from .run import run_job, show
-from .suite import Suite, select
+from .suite import Suite, in_series, select
 
 DEBUG_SLOWDOWN = 3
+SUITES_A_BOOT = 7
 
 
 @dataclasses.dataclass
@@ -41,11 +42,12 @@ def tally(output: str, outcome: Outcome) -> Tally:
             result.failures.append(name)
         else:
             result.passed += 1
-    planned = sum(map(int, re.findall(r"^1\.\.(\d+)", output, re.MULTILINE)))
+    plans = list(map(int, re.findall(r"^1\.\.(\d+)", output, re.MULTILINE)))
+    planned = sum(plans)
     if outcome.problem:
         result.failures.append(re.split(r"[;\n]|:$", outcome.problem,
                                         flags=re.MULTILINE)[0])
-    elif not result.passed and not result.failures:
+    elif 0 in plans or (not result.passed and not result.failures):
         result.failures.append("the suite ran nothing")
     elif planned != len(cases):
         result.failures.append(f"{len(cases)} results for a plan of {planned}")
@@ -105,15 +107,29 @@ def kernels_for(suite: Suite, wanted: list[str], named: bool) -> list[str]:
             (kernel == "running" and usual)]
 
 
-def plan(names: list[str], kernels: list[str]) -> list[Run]:
+def plan(names: list[str], kernels: list[str], slow: bool) -> list[Run]:
     runs = []
     for suite in select(names):
+        if not names and suite.slow != slow:
+            continue
         named = any(suite.name in name for name in names)
         runs += [Run(suite, kernel)
                  for kernel in kernels_for(suite, kernels, named)]
     if not runs:
         raise SetupError("no suite to run")
     return runs
+
+
+def share_boots(runs: list[Run]) -> list[Run]:
+    """A boot costs more than most kernel suites, so they share a few."""
+    series: dict[tuple[str, int], list[Suite]] = {}
+    for run in runs:
+        if run.suite.name.startswith("kernel/"):
+            series.setdefault((run.kernel, run.suite.cpus), []).append(run.suite)
+    return [Run(in_series(suites[first:first + SUITES_A_BOOT]), kernel)
+            for (kernel, _), suites in series.items()
+            for first in range(0, len(suites), SUITES_A_BOOT)] + \
+        [run for run in runs if not run.suite.name.startswith("kernel/")]
 
 
 def build(runs: list[Run], jobs: int) -> None:
@@ -166,11 +182,12 @@ def main() -> int:
         choices=["6.1", "6.12", "debug", "running"])
     add("--jobs", type=int, default=len(os.sched_getaffinity(0)))
     add("--results", type=Path, default=BUILD / "results", metavar="DIR")
+    add("--slow", action="store_true", help="the slow suites, in place of the others")
     add("--no-build", action="store_true")
     add("suites", nargs="*", help="such as kernel/steering, or kernel")
     args = parser.parse_args()
     try:
-        runs = plan(args.suites, args.kernel)
+        runs = share_boots(plan(args.suites, args.kernel, args.slow))
         if not args.no_build:
             build(runs, args.jobs)
     except SetupError as error:

@@ -4,6 +4,7 @@
 import dataclasses
 import os
 import re
+import shlex
 from pathlib import Path
 from typing import Iterator
 
@@ -35,6 +36,7 @@ class Suite:
     timeout: int = 600
     cpus: int = 1
     memory: int = 2048
+    slow: bool = False
     overlays: list[Path] = dataclasses.field(default_factory=list)
     # What make must build first.
     needs: list[str] = dataclasses.field(default_factory=list)
@@ -44,6 +46,8 @@ class Suite:
         if key == "kernels" and re.fullmatch(
                 r"host|((6\.1|6\.12|debug)(,|$))+", value):
             self.kernels = value.split(",")
+        elif setting == "slow":
+            self.slow = True
         elif key == "needs":
             self.needs += value.split(",")
         elif key == "overlay":
@@ -77,6 +81,20 @@ def native(source: Path, *wrapper: str) -> Suite:
     return Suite(f"{kind}/{source.stem.rpartition('_')[0]}",
                  [*FIXED_ADDRESSES, *wrapper, str(program)], ["host"],
                  needs=[str(program.relative_to(TOP))])
+
+
+def in_series(suites: list[Suite]) -> Suite:
+    """One suite that runs these in turn, and fails if any of them does."""
+    if len(suites) == 1:
+        return suites[0]
+    steps = "".join(f"echo \"# {suite.name}, at $SECONDS s\"\n"
+                    f"{shlex.join(suite.command)} || status=1\n" for suite in suites)
+    return Suite(f"{suites[0].name}+{len(suites) - 1}",
+                 ["bash", "-c", f"status=0\n{steps}exit $status"], suites[0].kernels,
+                 timeout=2 * max(suite.timeout for suite in suites),
+                 memory=max(suite.memory for suite in suites),
+                 overlays=sorted({path for suite in suites for path in suite.overlays}),
+                 needs=[need for suite in suites for need in suite.needs])
 
 
 def discover() -> Iterator[Suite]:
